@@ -1,0 +1,3 @@
+//! Findings, and their JSON and text forms.
+
+#![no_std]

@@ -1,0 +1,3 @@
+//! Clocks, ordering rules and the reference detector.
+
+#![no_std]

@@ -1,0 +1,3 @@
+//! The table of run-time options, and its parser.
+
+#![no_std]

@@ -1,0 +1,3 @@
+//! What a checked C process links.
+
+#![no_std]

@@ -1,0 +1,3 @@
+//! The detector: shadow memory, threads, sync objects and history.
+
+#![no_std]

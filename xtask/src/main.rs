@@ -1,0 +1,3 @@
+//! Project tasks: test and bench.
+
+fn main() {}
