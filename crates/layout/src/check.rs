@@ -38,8 +38,7 @@ pub fn probes(size: u8, alignment: u64) -> Vec<(u8, Probe)> {
     }
     let mut probes = alloc::vec![(0, Probe::Head(piece))];
     if size > piece {
-        probes.push((piece, Probe::Tail(piece)));
-        probes.push((piece, Probe::Head(piece)));
+        probes.push((piece, Probe::Granule));
     }
     probes.push((size - 1, Probe::Tail(piece)));
     probes

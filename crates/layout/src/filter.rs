@@ -40,10 +40,14 @@ pub enum Probe {
     Head(u8),
     /// This many bytes that end with the address, as far back as the granule goes.
     Tail(u8),
+    /// The whole granule that holds the address.
+    Granule,
 }
 
 /// The number of words in all probe tables together.
-pub const PROBE_TABLE_WORDS: usize = 2 * 3 * 4 * GRANULE;
+pub const PROBE_TABLE_WORDS: usize = 2 * SHAPES * GRANULE;
+/// Four sizes of three kinds of probe, and [`Probe::Granule`].
+const SHAPES: usize = 3 * 4 + 1;
 
 impl Probe {
     /// The bits to test in `entry ^ address`, for an address at `offset` in its granule.
@@ -52,6 +56,7 @@ impl Probe {
             Self::Whole(size) if offset + size as usize > GRANULE => return !0,
             Self::Whole(size) | Self::Head(size) => ((1u32 << size) - 1) << offset,
             Self::Tail(size) => ((1u32 << size) - 1) << (offset + 1) >> size,
+            Self::Granule => 0xff,
         };
         TAG_BITS | needed_bits(direction, bytes as u8)
     }
@@ -62,12 +67,13 @@ impl Probe {
     }
 
     const fn first_word(self, direction: Direction) -> usize {
-        let (shape, size) = match self {
-            Self::Whole(size) => (0, size),
-            Self::Head(size) => (1, size),
-            Self::Tail(size) => (2, size),
+        let shape = match self {
+            Self::Whole(size) => size.ilog2(),
+            Self::Head(size) => 4 + size.ilog2(),
+            Self::Tail(size) => 8 + size.ilog2(),
+            Self::Granule => 12,
         };
-        ((direction as usize * 3 + shape) * 4 + size.ilog2() as usize) * GRANULE
+        (direction as usize * SHAPES + shape as usize) * GRANULE
     }
 }
 
@@ -75,12 +81,10 @@ impl Probe {
 pub fn probe_tables() -> [u64; PROBE_TABLE_WORDS] {
     let mut words = [0; PROBE_TABLE_WORDS];
     for direction in [Direction::Read, Direction::Write] {
-        for size in [1, 2, 4, 8] {
-            for probe in [Probe::Whole(size), Probe::Head(size), Probe::Tail(size)] {
-                for offset in 0..GRANULE {
-                    words[probe.first_word(direction) + offset] =
-                        probe.test_bits(direction, offset);
-                }
+        let sized = [1, 2, 4, 8].map(|n| [Probe::Whole(n), Probe::Head(n), Probe::Tail(n)]);
+        for probe in sized.into_iter().flatten().chain([Probe::Granule]) {
+            for offset in 0..GRANULE {
+                words[probe.first_word(direction) + offset] = probe.test_bits(direction, offset);
             }
         }
     }

@@ -11,4 +11,4 @@ pub const FILTER_MASK: i32 = -8;
 pub const SIGNATURE: i32 = -4;
 
 /// The probe tables, laid out by [`crate::filter::Probe::table_offset`].
-pub const PROBE_TABLES: i32 = -2048;
+pub const PROBE_TABLES: i32 = -4096;
