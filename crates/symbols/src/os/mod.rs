@@ -1,0 +1,4 @@
+//! What is particular to Linux and glibc.
+
+pub mod loader;
+pub mod memory;
