@@ -1,3 +1,23 @@
-//! Clocks, ordering rules and the reference detector.
+//! Clocks, ordering rules and the reference detector. No `unsafe`, no I/O.
 
 #![no_std]
+#![forbid(unsafe_code)]
+
+extern crate alloc;
+
+mod access;
+mod atomics;
+mod barrier;
+mod epoch;
+mod journal;
+pub mod reference;
+mod sync_clock;
+mod thread_clock;
+mod vector_clock;
+
+pub use access::{AccessKind, LockMode, Strength};
+pub use atomics::{Fences, MemoryOrder};
+pub use barrier::Barrier;
+pub use epoch::{Epoch, Lane, Tick};
+pub use sync_clock::SyncClock;
+pub use thread_clock::ThreadClock;

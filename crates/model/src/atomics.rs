@@ -1,0 +1,90 @@
+//! How atomics and fences order threads, after C++20 [atomics.order] and [atomics.fences].
+//!
+//! An atomic's clock stands for the release sequences that its current value belongs to. A store
+//! ends them all, even the storing thread's own (P0982), and a read-modify-write carries them on.
+//! `seq_cst` adds no happens-before edge beyond `acq_rel`, and `consume` counts as `acquire`, as
+//! it does in every compiler.
+
+use crate::sync_clock::SyncClock;
+use crate::thread_clock::ThreadClock;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MemoryOrder {
+    Relaxed,
+    Consume,
+    Acquire,
+    Release,
+    AcqRel,
+    SeqCst,
+}
+
+impl MemoryOrder {
+    #[inline]
+    pub const fn acquires(self) -> bool {
+        !matches!(self, Self::Relaxed | Self::Release)
+    }
+
+    #[inline]
+    pub const fn releases(self) -> bool {
+        matches!(self, Self::Release | Self::AcqRel | Self::SeqCst)
+    }
+}
+
+/// A thread's state between its fences and its relaxed atomics.
+///
+/// After any step whose order releases, the caller advances the thread's clock.
+#[derive(Debug, Default)]
+pub struct Fences {
+    /// The thread's clock at its last release fence. Its relaxed writes publish this.
+    released: SyncClock,
+    /// All that its relaxed reads have seen. Its next acquire fence acquires this.
+    observed: SyncClock,
+}
+
+impl Fences {
+    /// Whether a write with this order has anything to publish.
+    #[inline]
+    pub fn publishes(&self, order: MemoryOrder) -> bool {
+        order.releases() || !self.released.is_empty()
+    }
+
+    /// A load, or the first half of a read-modify-write.
+    #[inline]
+    pub fn read(&mut self, thread: &mut ThreadClock, atomic: &mut SyncClock, order: MemoryOrder) {
+        if order.acquires() {
+            thread.acquire(atomic);
+        } else if !thread.knows(atomic.bound()) {
+            self.observed.join(atomic);
+        }
+    }
+
+    /// The second half of a read-modify-write.
+    #[inline]
+    pub fn modify(&self, thread: &mut ThreadClock, atomic: &mut SyncClock, order: MemoryOrder) {
+        if order.releases() {
+            thread.release(atomic);
+        } else {
+            atomic.join(&self.released);
+        }
+    }
+
+    #[inline]
+    pub fn store(&self, thread: &mut ThreadClock, atomic: &mut SyncClock, order: MemoryOrder) {
+        if order.releases() {
+            thread.release_alone(atomic);
+        } else {
+            atomic.clear();
+            atomic.join(&self.released);
+        }
+    }
+
+    pub fn fence(&mut self, thread: &mut ThreadClock, order: MemoryOrder) {
+        if order.acquires() {
+            thread.acquire(&mut self.observed);
+            self.observed.clear();
+        }
+        if order.releases() {
+            thread.release(&mut self.released);
+        }
+    }
+}

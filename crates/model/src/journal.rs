@@ -1,0 +1,111 @@
+//! What a thread has learned, in order, so that a join costs what changed.
+//!
+//! The idea is that of tree clocks (Mathur et al., arXiv 2201.06325): whoever knows a thread's
+//! epoch knows all that the thread knew when that epoch ended. We keep a list in place of the
+//! tree. A release then only points into the list, and an acquire walks it back to the last
+//! epoch of that thread that it has seen.
+
+use alloc::{boxed::Box, sync::Arc};
+use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use crate::epoch::{Epoch, Tick};
+use crate::vector_clock::VectorClock;
+
+/// Making a page copies the clock, so its length grows with the clock's width.
+const LANES_PER_ENTRY: usize = 16;
+const MIN_ENTRIES: usize = 32;
+
+/// Only the owner writes an entry, once, before it hands out a snapshot that includes it.
+#[derive(Debug, Default)]
+struct Entry {
+    news: AtomicU64,
+    learned_in: AtomicU64,
+}
+
+#[derive(Debug)]
+struct Page {
+    base: VectorClock,
+    base_taken_in: Epoch,
+    entries: Box<[Entry]>,
+}
+
+/// A thread's own journal. It is empty until a snapshot is wanted, and again whenever it fills.
+#[derive(Debug, Default)]
+pub(crate) struct Journal {
+    page: Option<Arc<Page>>,
+    length: usize,
+}
+
+/// A thread's clock as it was at one release.
+#[derive(Clone, Debug)]
+pub(crate) struct Snapshot {
+    page: Arc<Page>,
+    length: usize,
+    released: Tick,
+}
+
+impl Journal {
+    #[inline]
+    pub fn record(&mut self, news: Tick, now: Epoch) {
+        let Some(page) = &self.page else { return };
+        match page.entries.get(self.length) {
+            Some(entry) => {
+                entry.news.store(news.to_bits(), Relaxed);
+                entry.learned_in.store(now.0, Relaxed);
+                self.length += 1;
+            }
+            None => *self = Self::default(),
+        }
+    }
+
+    pub fn snapshot(&mut self, clock: &VectorClock, now: Tick) -> Snapshot {
+        let page = self.page.get_or_insert_with(|| {
+            let capacity = MIN_ENTRIES + clock.width() / LANES_PER_ENTRY;
+            Arc::new(Page {
+                base: clock.clone(),
+                base_taken_in: now.epoch(),
+                entries: (0..capacity).map(|_| Entry::default()).collect(),
+            })
+        });
+        Snapshot {
+            page: page.clone(),
+            length: self.length,
+            released: now,
+        }
+    }
+
+    /// Brings a snapshot of this journal's page up to date, which spares two atomic operations.
+    /// Returns false for a snapshot of any other page.
+    #[inline]
+    pub fn refresh(&self, snapshot: &mut Snapshot, now: Tick) -> bool {
+        let ours = self
+            .page
+            .as_ref()
+            .is_some_and(|page| Arc::ptr_eq(page, &snapshot.page));
+        if ours {
+            (snapshot.length, snapshot.released) = (self.length, now);
+        }
+        ours
+    }
+}
+
+impl Snapshot {
+    /// Makes `clock` learn all that this snapshot knows.
+    pub fn teach(&self, clock: &mut VectorClock, mut on_news: impl FnMut(Tick)) {
+        let seen = clock.get(self.released.lane());
+        if seen >= self.released.epoch() {
+            return;
+        }
+        if seen < self.page.base_taken_in {
+            clock.join(&self.page.base, &mut on_news);
+        }
+        let unseen = (self.page.entries[..self.length].iter().rev())
+            .take_while(|entry| Epoch(entry.learned_in.load(Relaxed)) > seen)
+            .map(|entry| Tick::from_bits(entry.news.load(Relaxed)));
+        for tick in unseen.chain([self.released]) {
+            if clock.learn(tick) {
+                on_news(tick);
+            }
+        }
+    }
+}

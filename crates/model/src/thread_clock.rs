@@ -1,0 +1,67 @@
+//! What one thread knows of all the others: acquire and release.
+
+use crate::epoch::{Epoch, Tick};
+use crate::journal::Journal;
+use crate::sync_clock::SyncClock;
+use crate::vector_clock::VectorClock;
+
+#[derive(Debug)]
+pub struct ThreadClock {
+    now: Tick,
+    /// Its entry for our own lane lags behind `now`, so that a new epoch unshares no chunk.
+    known: VectorClock,
+    journal: Journal,
+}
+
+impl ThreadClock {
+    pub fn new(now: Tick) -> Self {
+        Self {
+            now,
+            known: VectorClock::default(),
+            journal: Journal::default(),
+        }
+    }
+
+    #[inline]
+    pub fn now(&self) -> Tick {
+        self.now
+    }
+
+    /// Whether `tick` happens before what this thread does next.
+    #[inline]
+    pub fn knows(&self, tick: Tick) -> bool {
+        self.known.knows(tick) || tick.lane() == self.now.lane() && tick.epoch() <= self.now.epoch()
+    }
+
+    #[inline]
+    pub fn acquire(&mut self, sync: &mut SyncClock) {
+        if !self.knows(sync.bound()) {
+            let now = self.now.epoch();
+            sync.teach(&mut self.known, |news| self.journal.record(news, now));
+            sync.acquired_in(self.now);
+        }
+    }
+
+    /// Adds this thread's past to `sync`. The caller must [`advance`](Self::advance) before the
+    /// thread accesses memory or acquires again.
+    #[inline]
+    pub fn release(&mut self, sync: &mut SyncClock) {
+        let knows_all = self.knows(sync.bound());
+        sync.take_release(&self.known, &mut self.journal, self.now, knows_all);
+    }
+
+    /// Like [`release`](Self::release), but `sync` forgets what it knew before.
+    #[inline]
+    pub fn release_alone(&mut self, sync: &mut SyncClock) {
+        if !self.knows(sync.bound()) {
+            sync.clear();
+        }
+        self.release(sync);
+    }
+
+    #[inline]
+    pub fn advance(&mut self, next: Epoch) {
+        debug_assert!(next > self.now.epoch());
+        self.now = Tick::new(self.now.lane(), next);
+    }
+}
