@@ -1,1 +1,33 @@
 //! LLVM bitcode in, checked bitcode out.
+//!
+//! `ir` wraps the LLVM-C API, `analysis` decides what to check and never changes the code, `emit`
+//! changes the code and decides nothing about it, and `pass` runs them in order.
+
+mod analysis;
+mod emit;
+mod error;
+mod ir;
+mod pass;
+mod settings;
+
+pub use error::Error;
+pub use ir::Llvm;
+pub use settings::{Optimisations, Settings, UnknownOptimisation};
+
+/// The clang flags that make the bitcode which [`instrument`] expects.
+///
+/// They mark each function `sanitize_thread`, which keeps the optimiser from inventing accesses,
+/// and switch off all of clang's own instrumentation.
+pub const FRONT_END_FLAGS: &[&str] = &[
+    "-fsanitize=thread",
+    "-fno-sanitize-thread-memory-access",
+    "-fno-sanitize-thread-func-entry-exit",
+    "-fno-sanitize-thread-atomics",
+];
+
+/// Adds checks to a module of optimised x86-64 bitcode. A module that has them is left as it is.
+pub fn instrument(llvm: &Llvm, bitcode: &[u8], settings: &Settings) -> Result<Vec<u8>, Error> {
+    let mut module = ir::Module::parse(llvm, bitcode)?;
+    pass::run(&mut module, settings)?;
+    module.into_bitcode()
+}

@@ -1,0 +1,55 @@
+//! What is known about functions outside the module, by their names.
+
+use crate::ir::Function;
+
+/// C functions that use their pointers only during the call, and only on the calling thread.
+const MEMORY_AND_STRINGS: [&str; 24] = [
+    "bcmp",
+    "memchr",
+    "memcmp",
+    "memcpy",
+    "memmove",
+    "memrchr",
+    "memset",
+    "strcasecmp",
+    "strcat",
+    "strchr",
+    "strcmp",
+    "strcpy",
+    "strcspn",
+    "strlen",
+    "strncasecmp",
+    "strncat",
+    "strncmp",
+    "strncpy",
+    "strnlen",
+    "strpbrk",
+    "strrchr",
+    "strspn",
+    "strstr",
+    "wcslen",
+];
+
+/// The `double` forms. Each also has one that ends in `f` and one that ends in `l`.
+const MATHEMATICS: [&str; 26] = [
+    "acos", "asin", "atan", "atan2", "cbrt", "cos", "cosh", "erf", "erfc", "exp", "exp2", "expm1",
+    "fmod", "frexp", "hypot", "ldexp", "log", "log10", "log1p", "log2", "modf", "pow", "sin",
+    "sinh", "sqrt", "tan",
+];
+
+/// Whether this is a C function that always returns, never synchronises and keeps no pointer.
+pub fn is_quiet(function: Function<'_>) -> bool {
+    let name = function.name();
+    let of_doubles = name.strip_suffix(['f', 'l']).unwrap_or(name);
+    !function.has_body()
+        && (MEMORY_AND_STRINGS.contains(&name)
+            || MATHEMATICS.contains(&name)
+            || MATHEMATICS.contains(&of_doubles))
+}
+
+/// Whether the runtime may give this function a meaning that its body here does not show.
+pub fn is_understood_by_runtime(function: Function<'_>) -> bool {
+    ["__tsan_", "Annotate", "WTFAnnotate"]
+        .iter()
+        .any(|prefix| function.name().starts_with(prefix))
+}
