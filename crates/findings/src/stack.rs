@@ -1,0 +1,95 @@
+//! Call stacks, by name.
+
+use alloc::{string::String, vec::Vec};
+
+use serde::{Deserialize, Serialize};
+
+use crate::address::Address;
+
+/// Innermost frame first.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Stack {
+    pub frames: Vec<Frame>,
+    /// Outer frames are missing.
+    pub truncated: bool,
+}
+
+impl Stack {
+    /// The index of the frame to look at first: the innermost of the user's own, else the innermost.
+    pub fn focus(&self) -> usize {
+        let own = self.frames.iter().position(|frame| !frame.library);
+        own.unwrap_or(0)
+    }
+
+    pub fn focused(&self) -> Option<&Frame> {
+        self.frames.get(self.focus())
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Frame {
+    /// An address inside the instruction.
+    pub address: Address,
+    pub module: Option<ModuleOffset>,
+    pub function: Option<String>,
+    pub location: Option<Location>,
+    /// The function was inlined into the next frame's.
+    pub inlined: bool,
+    /// The code is the system's or the language's, not the user's.
+    pub library: bool,
+    /// Only the frame in focus has it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub source: Option<SourceLine>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct ModuleOffset {
+    pub path: String,
+    /// The address as the file's own tables have it, ready for `addr2line`.
+    pub offset: Address,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Location {
+    pub file: String,
+    /// `None` for code that the compiler made of several lines, or of none.
+    pub line: Option<u32>,
+    /// In bytes, from 1.
+    pub column: Option<u32>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SourceLine {
+    pub text: String,
+    /// The file is newer than the code, so this may not be the line that was compiled.
+    pub stale: bool,
+}
+
+/// A place in the user's code. All the copies that a compiler makes of a line are one site, and so is
+/// all the library code that the line calls.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Site {
+    Line(String, u32),
+    Code(Address),
+    Unknown,
+}
+
+impl Site {
+    /// The stacks' sites, in an order that does not depend on theirs.
+    pub fn pair(stacks: [&Stack; 2]) -> [Self; 2] {
+        let mut sites = stacks.map(|stack| stack.focused().map_or(Self::Unknown, Self::of));
+        sites.sort();
+        sites
+    }
+
+    pub fn of(frame: &Frame) -> Self {
+        match &frame.location {
+            Some(Location {
+                file,
+                line: Some(line),
+                ..
+            }) => Self::Line(file.clone(), *line),
+            _ => Self::Code(frame.address),
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! Reports for people.
+
+mod escape;
+mod excerpt;
+mod frames;
+mod names;
+mod page;
+mod race;
+mod threads;
+
+use alloc::{format, string::String};
+
+pub use self::escape::Escaped;
+pub use self::page::TextOptions;
+use self::page::{Page, Style, counted, file_name};
+use crate::finding::{Finding, Kind, Process};
+use crate::summary::{Coverage, Sampled, Summary};
+
+impl Finding {
+    pub fn to_text(&self, options: TextOptions<'_>) -> String {
+        let mut page = Page::new(options);
+        page.end_line().put(Style::Alarm, "deadheat: ");
+        self.write_title(&mut page, Style::Alarm);
+        page.put(Style::Faint, format_args!(" (pid {})", self.process.pid))
+            .end_line();
+        match &self.kind {
+            Kind::DataRace(race) => race::write_body(&mut page, race, &self.threads),
+        }
+        threads::write_origins(&mut page, &self.threads);
+        page.finish()
+    }
+
+    fn write_title(&self, page: &mut Page<'_>, style: Style) {
+        match &self.kind {
+            Kind::DataRace(race) => race::write_title(page, race, &self.threads, style),
+        }
+    }
+}
+
+impl Summary<'_> {
+    pub fn to_text(&self, options: TextOptions<'_>) -> String {
+        let mut page = Page::new(options);
+        let Process { pid, program } = self.process;
+        let (style, verdict) = match self.findings.len() {
+            0 => (Style::Heading, "no findings".into()),
+            count => {
+                page.end_line();
+                (Style::Alarm, counted(count as u64, "finding"))
+            }
+        };
+        page.put(style, format_args!("deadheat: {verdict}"));
+        page.plain(format_args!(" in {} (pid {pid})", file_name(program)))
+            .end_line();
+        for (index, tally) in self.findings.iter().enumerate() {
+            page.indent(1).plain(format_args!("{}. ", index + 1));
+            tally.finding.write_title(&mut page, Style::Plain);
+            if tally.count > 1 {
+                page.plain(format_args!(", seen {}", counted(tally.count, "time")));
+            }
+            page.end_line();
+        }
+        write_coverage(&mut page, &self.coverage);
+        page.finish()
+    }
+}
+
+fn write_coverage(page: &mut Page<'_>, coverage: &Coverage) {
+    let mut caveat = |text: String| {
+        page.indent(1)
+            .put(Style::Hint, "Races may have been missed: ")
+            .plain(text)
+            .end_line();
+    };
+    if let Some(sampled) = coverage.sampled {
+        caveat(format!(
+            "sampling={} checked {} of the code that ran.",
+            sampled.level,
+            share(sampled)
+        ));
+    }
+    if coverage.state_drops > 0 {
+        let times = counted(coverage.state_drops, "time");
+        caveat(format!(
+            "earlier accesses were dropped {times} to keep under memory_limit_mb."
+        ));
+    }
+    if coverage.history_merges > 0 {
+        let times = counted(coverage.history_merges, "time");
+        caveat(format!(
+            "the histories of different threads were merged {times} for want of room."
+        ));
+    }
+}
+
+/// Rounds down, so that it never claims more than was checked.
+fn share(sampled: Sampled) -> String {
+    let hundredths = (u128::from(sampled.checked) * 10_000).checked_div(sampled.total.into());
+    match hundredths.unwrap_or(10_000) {
+        0 => "under 0.01%".into(),
+        share => format!("{}.{:02}%", share / 100, share % 100),
+    }
+}

@@ -1,0 +1,101 @@
+//! The text being built. All of it passes through [`Page::put`], which escapes it.
+
+use alloc::{format, string::String};
+use core::fmt::{Display, Write};
+
+use super::escape::Escaped;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct TextOptions<'a> {
+    pub color: bool,
+    /// Paths under this folder are shown relative to it.
+    pub base: Option<&'a str>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    Plain,
+    Alarm,
+    Heading,
+    Place,
+    Hint,
+    Faint,
+}
+
+impl Style {
+    /// The parameters of the terminal's "select graphic rendition" command.
+    fn rendition(self) -> &'static str {
+        match self {
+            Self::Plain => "0",
+            Self::Alarm => "1;31",
+            Self::Heading => "1",
+            Self::Place => "36",
+            Self::Hint => "1;33",
+            Self::Faint => "2",
+        }
+    }
+}
+
+pub struct Page<'a> {
+    options: TextOptions<'a>,
+    text: String,
+}
+
+impl<'a> Page<'a> {
+    pub fn new(options: TextOptions<'a>) -> Self {
+        Self {
+            options,
+            text: String::new(),
+        }
+    }
+
+    pub fn finish(self) -> String {
+        self.text
+    }
+
+    /// Starts a line, `depth` steps in.
+    pub fn indent(&mut self, depth: usize) -> &mut Self {
+        self.text.push_str(&"  ".repeat(depth));
+        self
+    }
+
+    pub fn put(&mut self, style: Style, text: impl Display) -> &mut Self {
+        let raw = format!("{text}");
+        let text = Escaped(&raw);
+        // Writing to a `String` cannot fail.
+        let _ = if self.options.color && style != Style::Plain {
+            write!(self.text, "\x1b[{}m{text}\x1b[0m", style.rendition())
+        } else {
+            write!(self.text, "{text}")
+        };
+        self
+    }
+
+    pub fn plain(&mut self, text: impl Display) -> &mut Self {
+        self.put(Style::Plain, text)
+    }
+
+    pub fn end_line(&mut self) -> &mut Self {
+        self.text.push('\n');
+        self
+    }
+
+    pub fn short_path<'p>(&self, path: &'p str) -> &'p str {
+        let base = self.options.base.filter(|&base| base != "/");
+        base.and_then(|base| path.strip_prefix(base)?.strip_prefix('/'))
+            .unwrap_or(path)
+    }
+}
+
+pub fn file_name(path: &str) -> &str {
+    path.rsplit('/').next().unwrap_or(path)
+}
+
+/// "1 byte", "4,096 bytes".
+pub fn counted(count: u64, noun: &str) -> String {
+    let mut text = format!("{count}");
+    for position in (1..text.len()).rev().skip(2).step_by(3) {
+        text.insert(position, ',');
+    }
+    format!("{text} {noun}{}", if count == 1 { "" } else { "s" })
+}

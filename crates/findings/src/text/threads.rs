@@ -1,0 +1,54 @@
+//! Names threads, and says where each came from.
+
+use alloc::{format, string::String};
+
+use super::frames::{self, Detail};
+use super::page::{Page, Style};
+use crate::thread::{Thread, ThreadId};
+
+/// `thread 2 "worker"`, or `the main thread`.
+pub fn label(threads: &[Thread], id: ThreadId) -> String {
+    let number = match id {
+        ThreadId::MAIN => "the main thread".into(),
+        ThreadId(number) => format!("thread {number}"),
+    };
+    let thread = threads.iter().find(|thread| thread.id == id);
+    match thread.and_then(|thread| thread.name.as_ref()) {
+        Some(name) => format!("{number} \"{name}\""),
+        None => number,
+    }
+}
+
+/// Threads that one line created, as a pool's are, share an entry.
+pub fn write_origins(page: &mut Page<'_>, threads: &[Thread]) {
+    for siblings in threads.chunk_by(|a, b| a.created.is_some() && a.created == b.created) {
+        if siblings[0].id == ThreadId::MAIN {
+            continue;
+        }
+        page.end_line().indent(1);
+        for (index, thread) in siblings.iter().enumerate() {
+            let mut name = label(threads, thread.id);
+            if index == 0 {
+                name[..1].make_ascii_uppercase();
+            } else {
+                page.plain(" and ");
+            }
+            page.put(Style::Heading, name);
+            if thread.finished {
+                page.plain(" (finished)");
+            }
+        }
+        let Some(origin) = &siblings[0].created else {
+            page.plain(" was started where Deadheat could not see")
+                .end_line();
+            continue;
+        };
+        let verb = if siblings.len() == 1 { "was" } else { "were" };
+        page.plain(format_args!(
+            " {verb} created by {}",
+            label(threads, origin.thread)
+        ))
+        .end_line();
+        frames::write(page, 2, &origin.stack, Detail::Brief);
+    }
+}
