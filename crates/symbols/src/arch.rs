@@ -2,7 +2,7 @@
 
 #![allow(unsafe_code)]
 
-use core::arch::asm;
+use core::arch::{asm, naked_asm};
 
 use gimli::{Register, X86_64};
 
@@ -79,4 +79,30 @@ pub fn find_object_address() -> usize {
         );
     }
     address
+}
+
+/// Calls `function(argument)` on another stack. Debuggers can unwind through it.
+///
+/// # Safety
+/// `top` must be the 16-byte aligned end of a writable region large enough for the call.
+#[unsafe(naked)]
+pub unsafe extern "C" fn call_on_stack<T>(
+    argument: &mut T,
+    function: extern "C" fn(&mut T),
+    top: *mut u8,
+) {
+    naked_asm!(
+        ".cfi_startproc",
+        "push rbp",
+        ".cfi_def_cfa_offset 16",
+        ".cfi_offset rbp, -16",
+        "mov rbp, rsp",
+        ".cfi_def_cfa_register rbp",
+        "mov rsp, rdx",
+        "call rsi",
+        "leave",
+        ".cfi_def_cfa rsp, 8",
+        "ret",
+        ".cfi_endproc",
+    )
 }

@@ -2,14 +2,16 @@
 
 #![allow(unsafe_code)]
 
+use alloc::vec::Vec;
 use core::ffi::{c_int, c_ulong};
+use core::iter;
 use core::mem::{offset_of, transmute};
 use core::ops::Range;
 use core::slice;
 
 use object::NativeEndian;
 use object::elf::{self, FileHeader64, ProgramHeader64};
-use object::read::elf::{FileHeader, ProgramHeader};
+use object::read::elf::{FileHeader, NoteIterator, ProgramHeader};
 
 use super::memory::Memory;
 use crate::arch::{self, PAGE};
@@ -81,20 +83,55 @@ impl LoadedModule {
     }
 
     /// Walks the list that the loader keeps for debuggers. A node may be freed under us, so every read is checked.
-    fn search_list(address: usize) -> Option<Self> {
+    pub fn all() -> impl Iterator<Item = Self> {
         let mut memory = Memory::default();
-        let mut link_map = first_link_map();
-        for _ in 0..MAX_MODULES {
+        let mut next = first_link_map();
+        let nodes = iter::from_fn(move || {
+            let link_map = next;
             let bias = memory.word(link_map)?;
-            if bias <= address
-                && let Some(module) = Self::from_segments(link_map, bias)
-                && module.range.contains(&address)
-            {
-                return Some(module);
-            }
-            link_map = memory.word(link_map + offset_of!(LinkMap, next))?;
-        }
-        None
+            next = memory.word(link_map + offset_of!(LinkMap, next))?;
+            Some((link_map, bias))
+        });
+        nodes
+            .take(MAX_MODULES)
+            .filter_map(|(link_map, bias)| Self::from_segments(link_map, bias))
+    }
+
+    fn search_list(address: usize) -> Option<Self> {
+        Self::all().find(|module| module.range.contains(&address))
+    }
+
+    pub fn is_executable(&self) -> bool {
+        self.link_map == first_link_map()
+    }
+
+    /// What is added to an address in the file to give its address in memory.
+    pub fn bias(&self) -> usize {
+        Memory::default().word(self.link_map).unwrap_or(0)
+    }
+
+    /// The path that the loader was given, which may be relative. Empty for the executable.
+    pub fn name(&self) -> Vec<u8> {
+        let mut memory = Memory::default();
+        let start = memory.word(self.link_map + offset_of!(LinkMap, name));
+        let bytes = (start.unwrap_or(0)..).map_while(|address| memory.byte(address));
+        bytes.take_while(|&byte| byte != 0).collect()
+    }
+
+    pub fn segments(&self) -> &[Segment] {
+        segments(self.link_map, self.bias()).unwrap_or_default()
+    }
+
+    pub fn build_id(&self) -> Option<Vec<u8>> {
+        let mut memory = Memory::default();
+        let segments = self.segments().iter();
+        let mut notes = segments.filter(|segment| segment.p_type(NativeEndian) == elf::PT_NOTE);
+        notes.find_map(|segment| {
+            let range = segment_range(segment, self.bias());
+            let bytes: Vec<u8> = range.map_while(|address| memory.byte(address)).collect();
+            let notes = NoteIterator::new(NativeEndian, segment.p_align(NativeEndian), &bytes);
+            build_id_in(notes.ok()?).map(Vec::from)
+        })
     }
 
     fn from_segments(link_map: usize, bias: usize) -> Option<Self> {
@@ -113,7 +150,18 @@ impl LoadedModule {
     }
 }
 
-pub fn segment_range(segment: &Segment, bias: usize) -> Range<usize> {
+pub fn build_id_in<'a>(
+    mut notes: NoteIterator<'a, FileHeader64<NativeEndian>>,
+) -> Option<&'a [u8]> {
+    while let Some(note) = notes.next().ok()? {
+        if note.name() == elf::ELF_NOTE_GNU && note.n_type(NativeEndian) == elf::NT_GNU_BUILD_ID {
+            return Some(note.desc());
+        }
+    }
+    None
+}
+
+fn segment_range(segment: &Segment, bias: usize) -> Range<usize> {
     let start = bias.wrapping_add(segment.p_vaddr(NativeEndian) as usize);
     start..start.wrapping_add(segment.p_memsz(NativeEndian) as usize)
 }

@@ -32,6 +32,10 @@ impl Memory {
         // SAFETY: the word is aligned and readable.
         Some(unsafe { (address as *const usize).read_volatile() })
     }
+
+    pub fn byte(&mut self, address: usize) -> Option<u8> {
+        Some(self.word(address - address % WORD)?.to_ne_bytes()[address % WORD])
+    }
 }
 
 #[cold]

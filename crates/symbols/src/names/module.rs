@@ -1,0 +1,152 @@
+//! All that is known of one executable or library.
+
+use alloc::{string::String, vec::Vec};
+
+use deadheat_findings::{Address, Frame, ModuleOffset, Variable};
+use object::pod::bytes_of_slice;
+
+use super::demangle::demangle;
+use super::elf::Elf;
+use super::functions::Functions;
+use super::sections::Sections;
+use super::symbol_table::{Place, SymbolTable};
+use super::variables::Variables;
+use super::{debug_file, paths};
+use crate::os::files::{self, Backing, Time};
+use crate::os::loader::LoadedModule;
+
+/// Without debug info, these tell the standard library's templates from the user's code.
+const LIBRARY_NAMESPACES: &[&str] = &["std::", "__gnu_cxx::", "__gthread_", "core::", "alloc::"];
+
+pub struct Module {
+    pub path: String,
+    pub bias: usize,
+    /// When its file was written.
+    pub built: Option<Time>,
+    is_system: bool,
+    symbols: SymbolTable,
+    debug: Option<DebugInfo>,
+}
+
+struct DebugInfo {
+    sections: Sections,
+    functions: Option<Functions>,
+    variables: Variables,
+}
+
+impl Module {
+    pub fn open(loaded: &LoadedModule) -> Self {
+        let backing = backing(loaded);
+        let build_id = loaded.build_id();
+        let file = open_image(loaded, &backing, build_id.as_deref());
+        let path = backing.path;
+        let debug_file = file
+            .filter(Elf::has_debug_info)
+            .or_else(|| debug_file::by_build_id(build_id.as_deref()?))
+            .or_else(|| debug_file::by_link(file.as_ref()?, &path));
+        let sections = debug_file.and_then(|debug| Sections::new(&debug, &path));
+        Self {
+            bias: loaded.bias(),
+            built: file.map(|elf| elf.file.modified),
+            is_system: !loaded.is_executable() && paths::is_system(&path),
+            symbols: SymbolTable::new(&file.into_iter().chain(debug_file).collect::<Vec<_>>()),
+            debug: sections.map(|sections| DebugInfo {
+                functions: Functions::new(&sections),
+                variables: Variables::new(&sections),
+                sections,
+            }),
+            path,
+        }
+    }
+
+    pub fn offset_of(&self, address: usize) -> ModuleOffset {
+        ModuleOffset {
+            path: self.path.clone(),
+            offset: Address::from(address.wrapping_sub(self.bias)),
+        }
+    }
+
+    /// At least one frame, innermost first.
+    pub fn frames(&self, address: usize) -> Vec<Frame> {
+        let place = self.offset_of(address);
+        let symbol = self
+            .symbols
+            .find(Place::Static(place.offset.0))
+            .map(|(symbol, _)| symbol.name());
+        let demangled = symbol.as_deref().and_then(demangle);
+        let mut frames = match &self.debug {
+            Some(DebugInfo {
+                sections,
+                functions: Some(functions),
+                ..
+            }) => functions.frames(sections, place.offset.0, demangled.as_deref()),
+            _ => Vec::from([Frame::default()]),
+        };
+        for frame in &mut frames {
+            frame.address = address.into();
+            frame.module = Some(place.clone());
+            frame.inlined = true;
+        }
+        if let Some(outermost) = frames.last_mut() {
+            outermost.inlined = false;
+            outermost.function = outermost.function.take().or(demangled).or(symbol);
+        }
+        for frame in &mut frames {
+            frame.library = self.is_system || is_library_code(frame);
+        }
+        frames
+    }
+
+    pub fn variable(&mut self, place: Place) -> Option<Variable> {
+        let (symbol, offset) = self.symbols.find(place)?;
+        let mut variable = Variable {
+            size: symbol.size,
+            offset,
+            module: self.path.clone(),
+            ..Variable::default()
+        };
+        let source_name = self.debug.as_mut().and_then(|debug| {
+            debug
+                .variables
+                .describe(&debug.sections, symbol.start, &mut variable)
+        });
+        // A suffix marks a static local, or a piece of a variable that the optimiser split.
+        let name = symbol.name();
+        let stem = name.split('.').next().unwrap_or_default();
+        variable.name = demangle(stem).or(source_name).unwrap_or(name);
+        Some(variable)
+    }
+}
+
+fn is_library_code(frame: &Frame) -> bool {
+    match (&frame.location, &frame.function) {
+        (Some(location), _) => paths::is_system(&location.file),
+        (None, Some(name)) => LIBRARY_NAMESPACES
+            .iter()
+            .any(|prefix| name.starts_with(prefix)),
+        (None, None) => false,
+    }
+}
+
+/// The kernel's record is absolute and notes deletion. The loader's serves where `/proc` is not mounted.
+pub fn backing(loaded: &LoadedModule) -> Backing {
+    files::backing(loaded.range.start).unwrap_or_else(|| Backing {
+        path: String::from_utf8_lossy(&loaded.name()).into_owned(),
+        deleted: false,
+    })
+}
+
+/// Opens the very file that was loaded. Names from one that has since replaced it would be lies.
+fn open_image(loaded: &LoadedModule, backing: &Backing, build_id: Option<&[u8]>) -> Option<Elf> {
+    let is_same = |file: &Elf| match build_id {
+        Some(id) => file.build_id() == Some(id),
+        None => bytes_of_slice(file.segments()) == bytes_of_slice(loaded.segments()),
+    };
+    let own_link = loaded.is_executable().then_some("/proc/thread-self/exe");
+    let by_path = (build_id.is_some() || !backing.deleted).then_some(backing.path.as_str());
+    own_link
+        .into_iter()
+        .chain(by_path)
+        .filter_map(Elf::open)
+        .find(is_same)
+}
