@@ -29,5 +29,23 @@ pub const FRONT_END_FLAGS: &[&str] = &[
 pub fn instrument(llvm: &Llvm, bitcode: &[u8], settings: &Settings) -> Result<Vec<u8>, Error> {
     let mut module = ir::Module::parse(llvm, bitcode)?;
     pass::run(&mut module, settings)?;
-    module.into_bitcode()
+    Ok(module.into_bitcode())
+}
+
+/// Does what [`instrument`] does, to a module that a running compiler holds.
+///
+/// After an error the module may be half changed, and must not be compiled.
+///
+/// # Safety
+/// `module` must be a live `LLVMModuleRef` of the library that `llvm` loaded. Nothing else may use
+/// its context during the call, and the caller must drop all analyses of it afterwards.
+#[allow(unsafe_code)]
+pub unsafe fn instrument_in_place(
+    llvm: &Llvm,
+    module: *mut std::ffi::c_void,
+    settings: &Settings,
+) -> Result<(), Error> {
+    // SAFETY: the caller promises what `borrow` asks.
+    let mut module = unsafe { ir::Module::borrow(llvm, module) };
+    pass::run(&mut module, settings)
 }

@@ -34,7 +34,7 @@ pub fn run(module: &mut Module<'_>, _settings: &Settings) -> Result<(), Error> {
         signature::maintain(function, seed(function));
         set_attributes(function);
     }
-    Ok(())
+    module.verify()
 }
 
 /// ThinLTO leaves coroutines whole until the link. One that is resumed needs a fresh signature.

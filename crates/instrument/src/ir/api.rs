@@ -80,6 +80,7 @@ api! {
         LLVMGetVersion(*mut c_uint, *mut c_uint, *mut c_uint);
         LLVMContextCreate() -> Ref;
         LLVMContextDispose(Ref);
+        LLVMGetModuleContext(Ref) -> Ref;
         LLVMContextSetDiagnosticHandler(Ref, extern "C" fn(Ref, Ref), Ref);
         LLVMCreateMemoryBufferWithMemoryRangeCopy(Text, usize, Text) -> Ref;
         LLVMParseIRInContext(Ref, Ref, *mut Ref, *mut *mut c_char) -> Bool;

@@ -16,6 +16,8 @@ pub struct Module<'l> {
     pub(super) context: Ref,
     pub(super) raw: Ref,
     pub(super) builder: Ref,
+    /// Whether the context, and the module with it, is ours to free.
+    owned: bool,
     /// Instructions that are in no block, to be freed once no handle can name them.
     pub(super) removed: RefCell<Vec<Ref>>,
 }
@@ -31,6 +33,7 @@ impl<'l> Module<'l> {
             context: null_mut(),
             raw: null_mut(),
             builder: null_mut(),
+            owned: true,
             removed: RefCell::default(),
         };
         let context = llvm!(module, LLVMContextCreate());
@@ -61,8 +64,27 @@ impl<'l> Module<'l> {
         Ok(module)
     }
 
-    /// Verifies the module, since the compiler's back end does not, and writes it.
-    pub fn into_bitcode(mut self) -> Result<Vec<u8>, Error> {
+    /// Takes charge of a compiler's own module for a while.
+    ///
+    /// # Safety
+    /// `raw` must be a live module of this `llvm`, whose context nothing else uses meanwhile.
+    pub unsafe fn borrow(llvm: &'l Llvm, raw: Ref) -> Self {
+        let (context, builder, removed) = (null_mut(), null_mut(), RefCell::default());
+        let mut module = Self {
+            llvm,
+            context,
+            raw,
+            builder,
+            owned: false,
+            removed,
+        };
+        module.context = llvm!(module, LLVMGetModuleContext(raw));
+        module.builder = llvm!(module, LLVMCreateBuilderInContext(module.context));
+        module
+    }
+
+    /// Clang does not verify what it compiles, so a fault here would become wrong code.
+    pub fn verify(&mut self) -> Result<(), Error> {
         const RETURN_STATUS: i32 = 2;
         self.free_removed();
         let mut message = null_mut();
@@ -76,13 +98,18 @@ impl<'l> Module<'l> {
                 message.lines().take(8).collect::<Vec<_>>().join("\n"),
             ));
         }
+        Ok(())
+    }
+
+    pub fn into_bitcode(mut self) -> Vec<u8> {
+        self.free_removed();
         let buffer = llvm!(self, LLVMWriteBitcodeToMemoryBuffer(self.raw));
         let start = llvm!(self, LLVMGetBufferStart(buffer));
         let bitcode = self
             .bytes(start, llvm!(self, LLVMGetBufferSize(buffer)))
             .to_vec();
         llvm!(self, LLVMDisposeMemoryBuffer(buffer));
-        Ok(bitcode)
+        bitcode
     }
 
     /// Runs some of LLVM's own passes, given as to `opt -passes`.
@@ -152,7 +179,9 @@ impl Drop for Module<'_> {
     fn drop(&mut self) {
         self.free_removed();
         llvm!(self, LLVMDisposeBuilder(self.builder));
-        llvm!(self, LLVMContextDispose(self.context));
+        if self.owned {
+            llvm!(self, LLVMContextDispose(self.context));
+        }
     }
 }
 
