@@ -1,0 +1,39 @@
+//! Keeps `docs/options.md` in step with the table. `UPDATE_EXPECT=1` rewrites the page.
+
+use deadheat_options::ROWS;
+use expect_test::expect_file;
+
+const INTRODUCTION: &str = "\
+<!-- Made from crates/options/src/table.rs by `UPDATE_EXPECT=1 cargo test -p deadheat-options`. -->
+# Run-time options
+
+A checked program reads `key=value` pairs from `DEADHEAT_OPTIONS`. Each option is also a flag of
+`deadheat run`, with `-` for `_`.
+
+    DEADHEAT_OPTIONS='findings=races halt_on_error=1' ./server
+    deadheat run --findings races --halt-on-error ./server
+
+Spaces, commas, colons, tabs and line ends separate pairs. Put a value that holds one of them in single
+or double quotes. An unknown option or a bad value stops the program before it starts, with status 2.
+
+Flags outrank `DEADHEAT_OPTIONS`, which outranks `TSAN_OPTIONS`. From `TSAN_OPTIONS` only the options
+marked below are read, and the rest are passed over.
+
+| Option | Takes | Default | In `TSAN_OPTIONS` | Meaning |
+|---|---|---|---|---|
+";
+
+#[test]
+fn the_page_lists_the_table() {
+    let rows = ROWS.iter().map(|row| {
+        let shared = if row.in_tsan_options { "yes" } else { "no" };
+        let (name, allowed, default, help) = (row.name, row.allowed(), row.default, row.help());
+        format!("| `{name}` | {allowed} | {default} | {shared} | {help} |\n")
+    });
+    let page: String = [INTRODUCTION.to_owned()].into_iter().chain(rows).collect();
+    expect_file![concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/../../docs/options.md"
+    )]
+    .assert_eq(&page);
+}

@@ -1,0 +1,117 @@
+//! The parser, as the runtime and `deadheat run` use it.
+
+use deadheat_options::{Options, ROWS, Simd, Source, When, quote};
+
+fn parse(text: &str) -> Options {
+    Options::from_variables(None, Some(text)).unwrap()
+}
+
+fn error(text: &str) -> String {
+    Options::from_variables(None, Some(text))
+        .unwrap_err()
+        .to_string()
+}
+
+#[test]
+fn every_separator_parts_pairs() {
+    let options = parse("\u{feff} exitcode=1,sampling=2:batch=0\tcolor=never\r\nsimd=sse2 ");
+    let expected = Options {
+        exitcode: 1,
+        sampling: 2,
+        batch: false,
+        color: When::Never,
+        simd: Simd::Sse2,
+        ..Options::default()
+    };
+    assert_eq!(options, expected);
+}
+
+#[test]
+fn a_quoted_value_comes_back_whole() {
+    for folder in ["plain", "a b:c,d", "it's here", "\"so", "a=b", "späť 1"] {
+        let options = parse(&format!("findings={} exitcode=3", quote(folder).unwrap()));
+        assert_eq!(
+            (options.findings.as_deref(), options.exitcode),
+            (Some(folder), 3)
+        );
+    }
+    assert_eq!(quote("' \""), None);
+}
+
+#[test]
+fn the_later_value_wins() {
+    assert_eq!(
+        parse("findings=a exitcode=1 findings= exitcode=66"),
+        Options::default()
+    );
+}
+
+#[test]
+fn tsan_options_are_outranked_and_their_own_flags_passed_over() {
+    let tsan = "exitcode=1 halt_on_error=1 history_size=7 suppressions='a b' sampling=9";
+    let options = Options::from_variables(Some(tsan), Some("exitcode=2")).unwrap();
+    assert_eq!(
+        (options.exitcode, options.halt_on_error, options.sampling),
+        (2, true, 0)
+    );
+}
+
+#[test]
+fn each_mistake_is_named() {
+    for (text, message) in [
+        (
+            "exit_code=1",
+            r#"unknown option "exit_code"; the nearest is "exitcode""#,
+        ),
+        (
+            "halt=1",
+            r#"unknown option "halt"; the nearest is "halt_on_error""#,
+        ),
+        (
+            "colour=never",
+            r#"unknown option "colour"; the nearest is "color""#,
+        ),
+        (
+            "sampling=32",
+            r#"bad value "32" for sampling; it takes a number from 0 to 31"#,
+        ),
+        (
+            "color=\x1b",
+            r#"bad value "\u{1b}" for color; it takes auto, always or never"#,
+        ),
+        (
+            "batch exitcode=1",
+            r#""batch" has no value; write options as key=value"#,
+        ),
+        (
+            "findings='a",
+            r#"the value of "findings" has no closing quote"#,
+        ),
+    ] {
+        assert_eq!(error(text), format!("DEADHEAT_OPTIONS: {message}"));
+    }
+}
+
+#[test]
+fn an_error_changes_nothing() {
+    let mut options = Options::default();
+    assert!(
+        options
+            .apply("exitcode=1 nonsense=2", Source::Deadheat)
+            .is_err()
+    );
+    assert_eq!(options, Options::default());
+}
+
+#[test]
+fn a_default_that_is_shown_as_a_value_is_the_default() {
+    for row in ROWS
+        .iter()
+        .filter(|row| row.default != "none" && !row.default.contains(' '))
+    {
+        assert_eq!(
+            parse(&format!("{}={}", row.name, row.default)),
+            Options::default()
+        );
+    }
+}
