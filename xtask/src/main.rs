@@ -1,3 +1,19 @@
 //! Project tasks: test and bench.
 
-fn main() {}
+mod packages;
+mod test;
+
+use clap::Parser;
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask", about = "Project tasks")]
+enum Task {
+    /// Install the Debian packages that are missing, then run every linter and test.
+    Test,
+}
+
+fn main() -> anyhow::Result<()> {
+    match Task::parse() {
+        Task::Test => test::run(),
+    }
+}

@@ -1,0 +1,48 @@
+//! Installs Debian packages.
+
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+
+/// Installs those of `packages` that are missing, through sudo unless we are root.
+pub fn install_missing(packages: &[&str]) -> Result<()> {
+    let mut missing = Vec::new();
+    for &package in packages {
+        let state =
+            output(Command::new("dpkg-query").args(["-Wf", "${db:Status-Status}", package]))
+                .with_context(|| format!("this task needs Debian, with {}", packages.join(" ")))?;
+        if state != "installed" {
+            missing.push(package);
+        }
+    }
+    if missing.is_empty() {
+        return Ok(());
+    }
+    eprintln!("Installing {}", missing.join(" "));
+    apt_get(&["update"])?;
+    apt_get(
+        &[
+            &["install", "--yes", "--no-install-recommends"],
+            &missing[..],
+        ]
+        .concat(),
+    )
+}
+
+fn apt_get(arguments: &[&str]) -> Result<()> {
+    let is_root = output(Command::new("id").arg("-u"))? == "0";
+    let program = if is_root { "env" } else { "sudo" };
+    let status = Command::new(program)
+        .args(["DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"])
+        .args(arguments)
+        .status()
+        .with_context(|| format!("cannot run {program}"))?;
+    ensure!(status.success(), "apt-get {} failed", arguments.join(" "));
+    Ok(())
+}
+
+fn output(command: &mut Command) -> Result<String> {
+    Ok(String::from_utf8(command.output()?.stdout)?
+        .trim()
+        .to_owned())
+}

@@ -1,0 +1,104 @@
+//! `cargo xtask test`: every linter and every test.
+
+use std::{env, fs, path::Path, process::Command, time::Instant};
+
+use anyhow::{Context, Result, ensure};
+
+use crate::packages;
+
+const PACKAGES: &[&str] = &[
+    "clang-16",
+    "clang-22",
+    "clang-tidy-22",
+    "cmake",
+    "g++",
+    "git",
+    "lld-22",
+    "llvm-22",
+    "make",
+    "shellcheck",
+];
+
+/// Runs every step, even after one has failed, and then names those that did.
+pub fn run() -> Result<()> {
+    env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
+    packages::install_missing(PACKAGES)?;
+    let files = project_files()?;
+    let mut shellcheck = Command::new("shellcheck");
+    shellcheck.args(files.iter().filter(|file| is_shell_script(file)));
+    let steps = [
+        ("rustfmt", cargo("fmt --all --check")),
+        ("shellcheck", shellcheck),
+        ("clang-tidy on C", clang_tidy(&files, &[".c"], "-std=gnu17")),
+        (
+            "clang-tidy on C++",
+            clang_tidy(&files, &[".cc", ".cpp"], "-std=gnu++20"),
+        ),
+        (
+            "clippy",
+            cargo("clippy --locked --workspace --all-targets -- -D warnings"),
+        ),
+        ("tests", cargo("test --locked --workspace --no-fail-fast")),
+    ];
+    let mut failed = Vec::new();
+    for (name, mut command) in steps {
+        eprintln!("== {name}");
+        let start = Instant::now();
+        let passed = command
+            .status()
+            .with_context(|| format!("cannot run {name}"))?
+            .success();
+        let verdict = if passed { "passed" } else { "FAILED" };
+        eprintln!("== {name} {verdict} in {} s", start.elapsed().as_secs());
+        failed.extend((!passed).then_some(name));
+    }
+    ensure!(failed.is_empty(), "failed: {}", failed.join(", "));
+    Ok(())
+}
+
+fn cargo(words: &str) -> Command {
+    let mut command = Command::new(env!("CARGO"));
+    command.args(words.split(' '));
+    command
+}
+
+fn clang_tidy(files: &[String], endings: &[&str], standard: &str) -> Command {
+    let mut command = Command::new("clang-tidy-22");
+    command
+        .arg("--quiet")
+        .args(
+            files
+                .iter()
+                .filter(|file| endings.iter().any(|ending| file.ends_with(ending))),
+        )
+        .args(["--", standard, "-Itests/programs", "-march=x86-64-v4"]);
+    command
+}
+
+/// Every file of the project, with no need of git.
+fn project_files() -> Result<Vec<String>> {
+    let mut files = Vec::new();
+    let mut folders = vec![".".to_owned()];
+    while let Some(folder) = folders.pop() {
+        for entry in fs::read_dir(folder)? {
+            let entry = entry?;
+            let path = entry.path().to_string_lossy().into_owned();
+            if entry.file_type()?.is_file() {
+                files.push(path);
+            } else if entry.file_type()?.is_dir()
+                && !path.ends_with("/.git")
+                && !path.ends_with("/target")
+            {
+                folders.push(path);
+            }
+        }
+    }
+    files.sort();
+    Ok(files)
+}
+
+fn is_shell_script(file: &str) -> bool {
+    let text = fs::read_to_string(file).unwrap_or_default();
+    let first_line = text.lines().next().unwrap_or_default();
+    file.ends_with(".sh") || (first_line.starts_with("#!") && first_line.ends_with("sh"))
+}
