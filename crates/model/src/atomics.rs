@@ -50,7 +50,7 @@ impl Fences {
 
     /// A load, or the first half of a read-modify-write.
     #[inline]
-    pub fn read(&mut self, thread: &mut ThreadClock, atomic: &mut SyncClock, order: MemoryOrder) {
+    pub fn read(&mut self, thread: &mut ThreadClock, atomic: &SyncClock, order: MemoryOrder) {
         if order.acquires() {
             thread.acquire(atomic);
         } else if !thread.knows(atomic.bound()) {
@@ -61,10 +61,10 @@ impl Fences {
     /// The second half of a read-modify-write.
     #[inline]
     pub fn modify(&self, thread: &mut ThreadClock, atomic: &mut SyncClock, order: MemoryOrder) {
-        if order.releases() {
-            thread.release(atomic);
-        } else {
-            atomic.join(&self.released);
+        match (order.acquires(), order.releases()) {
+            (true, true) => thread.release_acquired(atomic),
+            (false, true) => thread.release(atomic),
+            (_, false) => atomic.join(&self.released),
         }
     }
 
@@ -80,7 +80,7 @@ impl Fences {
 
     pub fn fence(&mut self, thread: &mut ThreadClock, order: MemoryOrder) {
         if order.acquires() {
-            thread.acquire(&mut self.observed);
+            thread.acquire(&self.observed);
             self.observed.clear();
         }
         if order.releases() {

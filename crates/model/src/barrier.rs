@@ -40,9 +40,9 @@ impl Barrier {
     pub fn depart(&mut self, thread: &mut ThreadClock) {
         self.inside = self.inside.saturating_sub(1);
         thread.acquire(if self.crowded {
-            &mut self.all_arrivals
+            &self.all_arrivals
         } else {
-            &mut self.finished_rounds
+            &self.finished_rounds
         });
     }
 }

@@ -60,14 +60,6 @@ impl SyncClock {
         }
     }
 
-    /// Notes that the thread whose epoch is `now` has acquired this clock.
-    #[inline]
-    pub(crate) fn acquired_in(&mut self, now: Tick) {
-        if self.bound == Tick::NEVER {
-            self.bound = now;
-        }
-    }
-
     /// Adds a thread's clock. `knows_all` says that the thread has nothing to learn here.
     #[inline]
     pub(crate) fn take_release(

@@ -33,12 +33,18 @@ impl ThreadClock {
         self.known.knows(tick) || tick.lane() == self.now.lane() && tick.epoch() <= self.now.epoch()
     }
 
+    /// Acquires the last clock of this lane's former thread, which `knows` takes for granted.
+    pub fn inherit(&mut self, former: &SyncClock) {
+        former.teach(&mut self.known, |news| {
+            self.journal.record(news, self.now.epoch())
+        });
+    }
+
     #[inline]
-    pub fn acquire(&mut self, sync: &mut SyncClock) {
+    pub fn acquire(&mut self, sync: &SyncClock) {
         if !self.knows(sync.bound()) {
             let now = self.now.epoch();
             sync.teach(&mut self.known, |news| self.journal.record(news, now));
-            sync.acquired_in(self.now);
         }
     }
 
@@ -48,6 +54,12 @@ impl ThreadClock {
     pub fn release(&mut self, sync: &mut SyncClock) {
         let knows_all = self.knows(sync.bound());
         sync.take_release(&self.known, &mut self.journal, self.now, knows_all);
+    }
+
+    /// Like [`release`](Self::release), for a thread that has just acquired `sync`.
+    #[inline]
+    pub fn release_acquired(&mut self, sync: &mut SyncClock) {
+        sync.take_release(&self.known, &mut self.journal, self.now, true);
     }
 
     /// Like [`release`](Self::release), but `sync` forgets what it knew before.

@@ -1,3 +1,40 @@
 //! The detector: shadow memory, threads, sync objects and history.
+//!
+//! It knows nothing of libc, thread-local storage or symbols. The current thread is an argument,
+//! and all else comes through [`Host`].
 
 #![no_std]
+
+extern crate alloc;
+#[cfg(test)]
+extern crate std;
+
+mod arch;
+mod bits;
+mod detector;
+mod epochs;
+mod history;
+mod lock;
+mod memory;
+mod os;
+mod race;
+mod registry;
+mod scan;
+mod shadow;
+mod site;
+mod stamp;
+mod sync;
+mod thread;
+mod workspace;
+
+pub use arch::Simd;
+pub use detector::{Detector, Host, Settings};
+pub use history::index;
+pub use lock::Mutex;
+pub use memory::{Allocator, NoAddressSpace};
+pub use race::{
+    Access, HeapBlock, HeldLock, Race, Region, Repeat, Stack, Statistics, ThreadId, ThreadInfo,
+};
+pub use site::Site;
+pub use thread::{Entered, Finished, Thread, ThreadHandle};
+pub use workspace::control;

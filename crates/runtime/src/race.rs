@@ -16,6 +16,10 @@ pub struct Stack {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct ThreadId(pub u32);
 
+impl ThreadId {
+    pub(crate) const BITS: u32 = 25;
+}
+
 #[derive(Clone, Debug)]
 pub struct Race {
     /// The first byte that both accesses touch.
@@ -34,6 +38,8 @@ pub struct Access {
     pub size: Option<usize>,
     pub thread: ThreadId,
     pub stack: Stack,
+    /// The library function that the site called.
+    pub via: Option<&'static str>,
     pub locks: Vec<HeldLock>,
 }
 
@@ -43,6 +49,8 @@ pub struct HeldLock {
     pub address: Option<usize>,
     pub mode: LockMode,
     pub taken_at: Stack,
+    /// The library function that the site called.
+    pub via: Option<&'static str>,
 }
 
 #[derive(Clone, Debug)]
@@ -51,6 +59,8 @@ pub struct HeapBlock {
     pub size: usize,
     pub thread: ThreadId,
     pub allocated_at: Stack,
+    /// The library function that the site called.
+    pub via: Option<&'static str>,
 }
 
 #[derive(Clone, Debug)]
@@ -59,4 +69,27 @@ pub struct ThreadInfo {
     /// The creator and its stack. `None` for a thread that was already running when we met it.
     pub created: Option<(ThreadId, Stack)>,
     pub finished: bool,
+}
+
+/// Memory that belongs to a thread.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Region {
+    Stack,
+    Tls,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Statistics {
+    pub threads: u64,
+    /// How often the memory limit made the detector forget all past accesses.
+    pub memory_drops: u64,
+    /// How often a new thread had to be ordered after a finished one, for want of lanes.
+    pub merged_threads: u64,
+}
+
+/// How often the accesses at two sites raced, the reported time included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Repeat {
+    pub sites: [usize; 2],
+    pub count: u64,
 }

@@ -1,0 +1,28 @@
+//! The stack of a site that the runtime meets for the first time.
+
+use core::ops::Range;
+
+use deadheat_symbols::{Registers, Unwinder};
+
+/// No path through the runtime is deeper than this.
+const OWN_FRAMES: usize = 32;
+
+static UNWINDER: Unwinder = Unwinder::new();
+
+/// What [`deadheat_runtime::Host::unwind`] asks for.
+pub fn unwind(site: usize, stack: Range<usize>, visit: &mut dyn FnMut(usize) -> bool) {
+    let mut own_frames = Some(0);
+    let stack = Some(stack).filter(|stack| !stack.is_empty());
+    UNWINDER.unwind(Registers::here(), stack, |frame| match own_frames {
+        None => visit(frame),
+        Some(count) => {
+            own_frames = (frame != site).then_some(count + 1);
+            count < OWN_FRAMES
+        }
+    });
+}
+
+/// Call after a library is unloaded.
+pub fn forget_code() {
+    UNWINDER.forget_modules();
+}

@@ -1,0 +1,6 @@
+//! What depends on the processor.
+
+mod x86_64;
+
+pub use x86_64::Simd;
+pub(crate) use x86_64::{Task, Vectors, prefetch};

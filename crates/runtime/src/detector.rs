@@ -1,0 +1,141 @@
+//! The state that all threads share, and what the runtime needs from its surroundings.
+
+use alloc::{boxed::Box, vec::Vec};
+use core::ops::Range;
+use core::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+
+use hashbrown::HashMap;
+use rustc_hash::FxBuildHasher;
+
+use crate::arch::Simd;
+use crate::epochs::Epochs;
+use crate::history::{Contexts, Heap};
+use crate::lock::Mutex;
+use crate::memory::NoAddressSpace;
+use crate::os;
+use crate::race::{Race, Region, Repeat, Statistics, ThreadId, ThreadInfo};
+use crate::registry::Registry;
+use crate::shadow::Shadow;
+use crate::sync::SyncTable;
+use crate::workspace::Pool;
+
+/// The process around the detector. It is called from inside the runtime.
+pub trait Host: Sync {
+    /// Visits the return addresses of the calls that led to `site`, innermost first and without
+    /// `site` itself, until `visit` returns false. `stack` is the thread's stack, if known.
+    fn unwind(&self, site: usize, stack: Range<usize>, visit: &mut dyn FnMut(usize) -> bool);
+
+    /// Is asked of every race, repeats too. A race on bytes that it refuses is not counted.
+    fn minds_race_on(&self, _bytes: Range<usize>) -> bool {
+        true
+    }
+
+    /// Is told once of each pair of sites that race, one race at a time.
+    fn race(&self, detector: &Detector, race: &Race);
+
+    /// The thread has left the runtime, after a signal was deferred.
+    fn resume_signals(&self);
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    /// Whether accesses from known contexts may wait in the log to be checked together.
+    pub batch: bool,
+    pub simd: Simd,
+    /// The resident size of the process, in bytes, near which past accesses are forgotten.
+    pub memory_limit: Option<usize>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            batch: true,
+            simd: Simd::Avx512,
+            memory_limit: None,
+        }
+    }
+}
+
+pub struct Detector {
+    pub(crate) host: &'static dyn Host,
+    pub(crate) settings: Settings,
+    pub(crate) shadow: Shadow,
+    pub(crate) epochs: Epochs,
+    pub(crate) syncs: SyncTable,
+    pub(crate) heap: Heap,
+    pub(crate) contexts: Contexts,
+    pub(crate) registry: Mutex<Registry>,
+    pub(crate) workspaces: Mutex<Pool>,
+    /// How often each pair of site addresses has raced.
+    pub(crate) races: Mutex<HashMap<[usize; 2], u64, FxBuildHasher>>,
+    /// Held while the host hears of a race.
+    pub(crate) reporting: Mutex<()>,
+    /// Counts up to the point where logs start to be checked in batches.
+    pub(crate) single_checks: AtomicUsize,
+    pub(crate) memory_drops: AtomicU64,
+}
+
+impl Detector {
+    /// Best called while the process has one thread.
+    pub fn new(
+        host: &'static dyn Host,
+        settings: Settings,
+    ) -> Result<&'static Self, NoAddressSpace> {
+        os::prepare_fence_all_threads();
+        Ok(Box::leak(Box::new(Self {
+            host,
+            settings,
+            shadow: Shadow::new(settings.simd)?,
+            epochs: Epochs::new()?,
+            syncs: SyncTable::new()?,
+            heap: Heap::new()?,
+            contexts: Contexts::new()?,
+            registry: Mutex::default(),
+            workspaces: Mutex::new(Pool::new()),
+            races: Mutex::default(),
+            reporting: Mutex::new(()),
+            single_checks: AtomicUsize::new(0),
+            memory_drops: AtomicU64::new(0),
+        })))
+    }
+
+    pub fn thread_info(&self, thread: ThreadId) -> Option<ThreadInfo> {
+        let registry = self.registry.lock();
+        let record = registry.records.get(thread.0 as usize)?;
+        Some(ThreadInfo {
+            name: registry
+                .details
+                .get(&thread.0)
+                .and_then(|details| details.name.clone()),
+            created: record
+                .created
+                .map(|(by, at)| (by, self.contexts.get(at).stack)),
+            finished: record.finished,
+        })
+    }
+
+    pub fn set_thread_name(&self, thread: ThreadId, name: &str) {
+        self.registry.lock().details(thread).name = Some(name.into());
+    }
+
+    pub fn stack_owner(&self, address: usize) -> Option<(ThreadId, Region)> {
+        self.registry.lock().owner(address)
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        let registry = self.registry.lock();
+        Statistics {
+            threads: registry.records.len() as u64,
+            memory_drops: self.memory_drops.load(Relaxed),
+            merged_threads: registry.merged_threads,
+        }
+    }
+
+    pub fn repeats(&self) -> Vec<Repeat> {
+        self.races
+            .lock()
+            .iter()
+            .map(|(&sites, &count)| Repeat { sites, count })
+            .collect()
+    }
+}

@@ -1,0 +1,86 @@
+//! Hands out epochs, and tells whose an epoch is.
+//!
+//! Epochs come from one counter, in runs, so a stamp needs no separate field for its thread and
+//! neither the number of threads nor the length of a thread's life has a limit of its own.
+
+use core::sync::atomic::{AtomicU64, Ordering};
+
+use deadheat_model::{Epoch, Lane, Tick};
+
+use crate::memory::{NoAddressSpace, Table};
+use crate::os;
+use crate::race::ThreadId;
+use crate::stamp::RUN_BITS;
+
+const RUN_LENGTH: u64 = 1 << RUN_BITS;
+const RUNS: usize = 1 << (Epoch::BITS - RUN_BITS);
+
+/// A run's entry holds its lane, its thread, and how many epochs at its end are orphans.
+const THREAD_SHIFT: u32 = Lane::BITS;
+const ORPHANS_SHIFT: u32 = THREAD_SHIFT + ThreadId::BITS;
+
+pub(crate) struct Epochs {
+    runs: Table<AtomicU64>,
+    next_run: AtomicU64,
+}
+
+impl Epochs {
+    pub fn new() -> Result<Self, NoAddressSpace> {
+        // Run 0 stays unused, so that a zero stamp is no thread's.
+        Ok(Self {
+            runs: Table::new(RUNS)?,
+            next_run: AtomicU64::new(1),
+        })
+    }
+
+    /// An epoch later than all that were handed out before.
+    pub fn first(&self, lane: Lane, thread: ThreadId) -> Epoch {
+        let run = self.next_run.fetch_add(1, Ordering::Relaxed);
+        let Some(entry) = self.runs.get(run as usize) else {
+            os::fatal("the run is too long: over 33 million threads, or 500 billion releases");
+        };
+        entry.store(
+            u64::from(thread.0) << THREAD_SHIFT | u64::from(lane.0),
+            Ordering::Relaxed,
+        );
+        Epoch(run * RUN_LENGTH)
+    }
+
+    #[inline]
+    pub fn after(&self, now: Tick, thread: ThreadId) -> Epoch {
+        let next = now.epoch().0 + 1;
+        if next.is_multiple_of(RUN_LENGTH) {
+            self.first(now.lane(), thread)
+        } else {
+            Epoch(next)
+        }
+    }
+
+    /// Marks the last epoch of a thread that no one will join. Nothing ever happens after it,
+    /// although its lane may go on.
+    pub fn orphan(&self, last: Epoch) {
+        let orphans = RUN_LENGTH - last.0 % RUN_LENGTH;
+        self.entry(last)
+            .fetch_or(orphans << ORPHANS_SHIFT, Ordering::Relaxed);
+    }
+
+    /// What a thread must know for `epoch` to happen before it.
+    #[inline]
+    pub fn tick(&self, epoch: Epoch) -> Tick {
+        let entry = self.entry(epoch).load(Ordering::Relaxed);
+        if epoch.0 % RUN_LENGTH + (entry >> ORPHANS_SHIFT) >= RUN_LENGTH {
+            return Tick::NEVER;
+        }
+        Tick::new(Lane(entry as u32 % (1 << Lane::BITS)), epoch)
+    }
+
+    pub fn thread(&self, epoch: Epoch) -> ThreadId {
+        let entry = self.entry(epoch).load(Ordering::Relaxed);
+        ThreadId((entry >> THREAD_SHIFT) as u32 % (1 << ThreadId::BITS))
+    }
+
+    #[inline]
+    fn entry(&self, epoch: Epoch) -> &AtomicU64 {
+        &self.runs[(epoch.0 / RUN_LENGTH) as usize]
+    }
+}

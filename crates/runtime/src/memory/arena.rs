@@ -1,0 +1,239 @@
+//! Blocks whose sizes are powers of two, with a cache for each thread.
+#![allow(unsafe_code)]
+
+use core::ptr::NonNull;
+
+use super::table::{NoAddressSpace, or_die};
+use crate::lock::Mutex;
+use crate::os;
+
+/// A block of order `n` has `2^n` bytes, and is aligned to its size or to [`MAX_ALIGN`].
+const ORDERS: usize = 32;
+pub(crate) const MIN_ORDER: u32 = 4;
+pub(crate) const MAX_ALIGN: usize = 128;
+/// What a cache takes from the arena at a time, and the most that it keeps of one order.
+const BATCH_BYTES: usize = 16 << 10;
+const HUGE_PAGE: usize = 2 << 20;
+const MAX_CHUNK: usize = 32 << 20;
+
+type Link = Option<NonNull<FreeBlock>>;
+
+struct FreeBlock {
+    next: Link,
+    /// Set only in the first block of a batch that the arena holds.
+    next_batch: Link,
+}
+
+struct ChunkHeader {
+    previous: Option<NonNull<ChunkHeader>>,
+    length: usize,
+}
+
+/// The unused end of a chunk or of a batch.
+#[derive(Default)]
+struct Fresh {
+    next: usize,
+    end: usize,
+}
+
+impl Fresh {
+    #[inline]
+    fn take(&mut self, size: usize) -> Option<NonNull<u8>> {
+        let align = size.min(MAX_ALIGN);
+        let start = (self.next + align - 1) & !(align - 1);
+        if start + size > self.end {
+            return None;
+        }
+        self.next = start + size;
+        NonNull::new(start as *mut u8)
+    }
+}
+
+struct Stock {
+    batches: [Link; ORDERS],
+    fresh: Fresh,
+    last_chunk: Option<NonNull<ChunkHeader>>,
+    reserved: usize,
+}
+
+// SAFETY: the pointers lead to memory that the stock owns.
+unsafe impl Send for Stock {}
+
+pub(crate) struct Arena(Mutex<Stock>);
+
+impl Stock {
+    const EMPTY: Self = Self {
+        batches: [None; ORDERS],
+        fresh: Fresh { next: 0, end: 0 },
+        last_chunk: None,
+        reserved: 0,
+    };
+
+    fn pop_batch(&mut self, order: u32) -> Link {
+        let batch = self.batches[order as usize]?;
+        // SAFETY: blocks in the stock are free, and `push_batch` wrote this field.
+        self.batches[order as usize] = unsafe { batch.as_ref().next_batch };
+        Some(batch)
+    }
+
+    /// # Safety
+    /// `batch` is a list of free blocks of this order and this arena.
+    unsafe fn push_batch(&mut self, order: u32, batch: NonNull<FreeBlock>) {
+        // SAFETY: the caller's promise.
+        unsafe { (*batch.as_ptr()).next_batch = self.batches[order as usize].replace(batch) };
+    }
+
+    fn take_fresh(&mut self, size: usize) -> NonNull<u8> {
+        loop {
+            match self.fresh.take(size) {
+                Some(block) => return block,
+                None => self.add_chunk(size),
+            }
+        }
+    }
+
+    fn add_chunk(&mut self, at_least: usize) {
+        let length = (self.reserved * 2)
+            .clamp(HUGE_PAGE, MAX_CHUNK)
+            .max(at_least * 2);
+        let start = or_die(os::reserve(length).ok_or(NoAddressSpace));
+        // An arena fills densely, so huge pages waste little once it has outgrown one chunk.
+        if self.reserved > 0 {
+            os::prefer_huge_pages(start, length);
+        }
+        // SAFETY: the mapping is new, aligned and large enough.
+        unsafe {
+            start.cast().write(ChunkHeader {
+                previous: self.last_chunk,
+                length,
+            })
+        };
+        self.last_chunk = Some(start.cast());
+        self.reserved += length;
+        let start = start.as_ptr() as usize;
+        self.fresh = Fresh {
+            next: start + size_of::<ChunkHeader>(),
+            end: start + length,
+        };
+    }
+}
+
+impl Arena {
+    pub const fn new() -> Self {
+        Self(Mutex::new(Stock::EMPTY))
+    }
+
+    pub fn reserved_bytes(&self) -> usize {
+        self.0.lock().reserved
+    }
+
+    /// For an arena that is used without caches, so that each batch is a single block.
+    pub fn take_one(&self, order: u32) -> NonNull<u8> {
+        let mut stock = self.0.lock();
+        stock
+            .pop_batch(order)
+            .map_or_else(|| stock.take_fresh(1 << order), NonNull::cast)
+    }
+
+    /// # Safety
+    /// `block` came from [`Self::take_one`] with this order, and is no longer used.
+    pub unsafe fn give_one(&self, order: u32, block: NonNull<u8>) {
+        // SAFETY: the caller's promise.
+        unsafe { self.0.lock().push_batch(order, block.cast()) }
+    }
+
+    /// Frees every block at once.
+    ///
+    /// # Safety
+    /// No block, and no cache of this arena, may be used again.
+    pub unsafe fn discard_all(&self) {
+        let mut chunk = core::mem::replace(&mut *self.0.lock(), Stock::EMPTY).last_chunk;
+        while let Some(start) = chunk {
+            // SAFETY: each chunk is a mapping that begins with its header.
+            unsafe {
+                let header = start.read();
+                os::unreserve(start.cast(), header.length);
+                chunk = header.previous;
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct FreeList {
+    first: Link,
+    /// Bytes put here since the list last went back to the arena, less those taken.
+    surplus: usize,
+}
+
+/// One thread's share of an arena.
+pub(crate) struct ArenaCache {
+    arena: &'static Arena,
+    free: [FreeList; ORDERS],
+    fresh: Fresh,
+}
+
+// SAFETY: the pointers lead to free blocks that the cache owns.
+unsafe impl Send for ArenaCache {}
+
+impl ArenaCache {
+    pub fn new(arena: &'static Arena) -> Self {
+        Self {
+            arena,
+            free: Default::default(),
+            fresh: Fresh::default(),
+        }
+    }
+
+    /// The block's contents are arbitrary.
+    #[inline]
+    pub fn take(&mut self, order: u32) -> NonNull<u8> {
+        let list = &mut self.free[order as usize % ORDERS];
+        if let Some(block) = list.first {
+            // SAFETY: blocks on the list are free, and `give` wrote this field.
+            list.first = unsafe { block.as_ref().next };
+            list.surplus = list.surplus.saturating_sub(1 << order);
+            return block.cast();
+        }
+        self.fresh
+            .take(1 << order)
+            .unwrap_or_else(|| self.refill(order))
+    }
+
+    #[cold]
+    fn refill(&mut self, order: u32) -> NonNull<u8> {
+        let mut stock = self.arena.0.lock();
+        if let Some(batch) = stock.pop_batch(order) {
+            self.free[order as usize] = FreeList {
+                first: Some(batch),
+                surplus: 0,
+            };
+        } else if 1 << order >= BATCH_BYTES {
+            return stock.take_fresh(1 << order);
+        } else {
+            let next = stock.take_fresh(BATCH_BYTES).as_ptr() as usize;
+            self.fresh = Fresh {
+                next,
+                end: next + BATCH_BYTES,
+            };
+        }
+        drop(stock);
+        self.take(order)
+    }
+
+    /// # Safety
+    /// `block` came from a cache of the same arena with this order, and is no longer used.
+    #[inline]
+    pub unsafe fn give(&mut self, order: u32, block: NonNull<u8>) {
+        let list = &mut self.free[order as usize % ORDERS];
+        let block = block.cast::<FreeBlock>();
+        // SAFETY: the caller's promise.
+        unsafe { (*block.as_ptr()).next = list.first.replace(block) };
+        list.surplus += 1 << order;
+        if list.surplus >= BATCH_BYTES {
+            *list = FreeList::default();
+            // SAFETY: `block` heads the list that we have just given up.
+            unsafe { self.arena.0.lock().push_batch(order, block) };
+        }
+    }
+}

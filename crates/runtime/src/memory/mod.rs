@@ -1,0 +1,12 @@
+//! The runtime's own memory. It never uses the program's allocator.
+
+mod allocator;
+mod arena;
+mod directory;
+mod table;
+
+pub use allocator::Allocator;
+pub(crate) use arena::{Arena, ArenaCache};
+pub(crate) use directory::{ADDRESS_LIMIT, Directory, REGION};
+pub use table::NoAddressSpace;
+pub(crate) use table::{Table, or_die};

@@ -1,0 +1,8 @@
+//! Every system call that the runtime makes. None goes through libc or touches `errno`.
+
+mod linux;
+
+pub(crate) use linux::{
+    PAGE, address_space_is_limited, discard, fatal, fence_all_threads, monotonic_millis, nap,
+    prefer_huge_pages, prepare_fence_all_threads, reserve, resident_bytes, unreserve, yield_now,
+};

@@ -1,0 +1,169 @@
+//! The records of one node, and the word that owns and locks them.
+#![allow(unsafe_code)]
+
+use core::ops::{Deref, DerefMut};
+use core::ptr::NonNull;
+use core::sync::atomic::{AtomicUsize, Ordering};
+
+use bytemuck::Zeroable;
+
+use crate::arch;
+use crate::lock::wait_until;
+use crate::memory::ArenaCache;
+use crate::stamp::Stamp;
+
+/// A record takes `2^RECORD_ORDER` bytes.
+const RECORD_ORDER: u32 = 4;
+const ORDER_BITS: usize = 31;
+const ABSENT: usize = 0;
+const LOCKED: usize = 1;
+const EMPTY: usize = ORDER_BITS + 1;
+
+/// Records, each a stamp and a mask of the node's 64 parts. A record whose mask is zero is vacant.
+///
+/// The word is a block's address plus the logarithm of its capacity, which is 0 for no block. The
+/// block holds all the masks and then all the stamps, for the sake of vector code.
+pub(super) struct List(usize);
+
+impl List {
+    pub const EMPTY: Self = Self(EMPTY);
+
+    /// Whether the node keeps its own records. If not, its parent keeps them.
+    #[inline]
+    pub fn is_present(&self) -> bool {
+        self.0 != ABSENT
+    }
+
+    #[inline]
+    fn order(&self) -> u32 {
+        (self.0 & ORDER_BITS) as u32
+    }
+
+    /// Zero or a power of two from 2 up.
+    #[inline]
+    pub fn capacity(&self) -> usize {
+        1 << self.order() & !1
+    }
+
+    /// The masks and the stamps of a list that is present.
+    #[inline]
+    pub fn columns(&mut self) -> (&mut [u64], &mut [u64]) {
+        debug_assert!(self.is_present());
+        let capacity = self.capacity();
+        // SAFETY: the list owns an initialised block of this size, or is `EMPTY`, whose address
+        // is aligned and not null.
+        unsafe {
+            let masks = (self.0 & !ORDER_BITS) as *mut u64;
+            let stamps = core::slice::from_raw_parts_mut(masks.add(capacity), capacity);
+            (core::slice::from_raw_parts_mut(masks, capacity), stamps)
+        }
+    }
+
+    pub fn records(&mut self) -> impl Iterator<Item = (&mut u64, Stamp)> {
+        let (masks, stamps) = self.columns();
+        masks
+            .iter_mut()
+            .zip(stamps.iter().map(|&stamp| Stamp(stamp)))
+    }
+
+    /// A list with room for at least `records`, all vacant.
+    #[inline]
+    pub fn with_room(records: usize, memory: &mut ArenaCache) -> Self {
+        let order = records.next_power_of_two().max(2).ilog2();
+        let block = memory.take(order + RECORD_ORDER).cast::<[u64; 4]>();
+        for pair in 0..1 << (order - 1) {
+            // SAFETY: the block is ours and has 32 bytes for each two records. The write is
+            // volatile to keep the loop from becoming a call of the program's `memset`.
+            unsafe { block.add(pair).write_volatile([0; 4]) };
+        }
+        Self(block.as_ptr() as usize | order as usize)
+    }
+
+    /// Makes room, and returns the index of a vacant record.
+    #[cold]
+    pub fn grow(&mut self, memory: &mut ArenaCache) -> usize {
+        let length = self.capacity();
+        let mut larger = Self::with_room(length + 1, memory);
+        let (masks, stamps) = larger.columns();
+        for (index, (mask, stamp)) in self.records().enumerate() {
+            (masks[index], stamps[index]) = (*mask, stamp.0);
+        }
+        self.remove(memory);
+        *self = larger;
+        length
+    }
+
+    /// Frees the records, and leaves the node absent.
+    #[inline]
+    pub fn remove(&mut self, memory: &mut ArenaCache) {
+        if self.order() != 0 {
+            // SAFETY: `with_room` took this block, and this list was its only owner.
+            unsafe {
+                let block = NonNull::new_unchecked((self.0 & !ORDER_BITS) as *mut u8);
+                memory.give(self.order() + RECORD_ORDER, block);
+            }
+        }
+        self.0 = ABSENT;
+    }
+}
+
+/// Where a node's list lives while no thread works on it.
+#[derive(Zeroable)]
+pub(super) struct Slot(AtomicUsize);
+
+impl Slot {
+    /// Taking the list out is the lock. As it is an atomic exchange, of two accesses in the same
+    /// instant one always sees the other.
+    #[inline]
+    pub fn lock(&self) -> Locked<'_> {
+        loop {
+            match self.0.swap(LOCKED, Ordering::Acquire) {
+                LOCKED => wait_until(|| self.0.load(Ordering::Relaxed) != LOCKED),
+                word => {
+                    return Locked {
+                        slot: self,
+                        list: List(word),
+                    };
+                }
+            }
+        }
+    }
+
+    #[inline]
+    pub fn prefetch(&self) {
+        arch::prefetch(self.0.as_ptr() as usize);
+    }
+
+    #[inline]
+    pub fn prefetch_records(&self) {
+        arch::prefetch(self.0.load(Ordering::Relaxed));
+    }
+}
+
+pub(super) struct Locked<'a> {
+    slot: &'a Slot,
+    list: List,
+}
+
+impl Deref for Locked<'_> {
+    type Target = List;
+
+    #[inline]
+    fn deref(&self) -> &List {
+        &self.list
+    }
+}
+
+impl DerefMut for Locked<'_> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut List {
+        &mut self.list
+    }
+}
+
+impl Drop for Locked<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        self.slot.0.store(self.list.0, Ordering::Release);
+    }
+}

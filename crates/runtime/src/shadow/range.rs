@@ -1,0 +1,166 @@
+//! Accesses to long ranges, and forgetting, at a cost per page or per span.
+
+use core::ops::Range;
+use core::sync::atomic::Ordering::Relaxed;
+
+use deadheat_model::Strength;
+
+use super::checker::{Checker, Extent};
+use super::list::List;
+use super::tree::{Branch, LINE, PAGE, Region};
+use crate::bits;
+use crate::memory::Directory;
+use crate::scan::{Query, Scanner};
+use crate::stamp::Stamp;
+
+/// A shorter range goes line by line. Such objects are mostly used field by field next, and
+/// joining their lines would only have them split again.
+const SHORT: usize = 4 * LINE;
+
+/// One pass over a range. With no stamp, it only forgets.
+pub(super) struct Sweep<'a, S> {
+    pub regions: &'a Directory<Region>,
+    pub checker: &'a mut Checker,
+    pub scanner: S,
+    pub stamp: Option<Stamp>,
+}
+
+impl<'a, S: Scanner> Sweep<'a, S> {
+    #[inline(always)]
+    pub fn range(&mut self, range: Range<usize>) {
+        let short = range.len() <= SHORT;
+        let [head, lines, tail] = if short {
+            [range, 0..0, 0..0]
+        } else {
+            cut(range, LINE)
+        };
+        for edge in [head, tail] {
+            for (start, bytes) in bits::pieces(edge, 1) {
+                let Some(region) = self.region(start) else {
+                    continue;
+                };
+                let mut list = region.open_line(start, self.checker);
+                self.apply(
+                    &mut list,
+                    Extent {
+                        start,
+                        part_order: 0,
+                    },
+                    bytes,
+                );
+            }
+        }
+        if lines.is_empty() {
+            return;
+        }
+        let [head, pages, tail] = cut(lines, PAGE);
+        for edge in [head, tail] {
+            for (start, lines) in bits::pieces(edge, LINE) {
+                let Some(region) = self.region(start) else {
+                    continue;
+                };
+                let mut list = region.open_page(start, self.checker);
+                self.page(region, start, &mut list, lines);
+            }
+        }
+        for (start, pages) in bits::pieces(pages, PAGE) {
+            if let Some(region) = self.region(start) {
+                self.span(region, start, pages);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn region(&self, address: usize) -> Option<&'a Region> {
+        match self.stamp {
+            Some(_) => Some(self.regions.get_or_make(address)),
+            None => self.regions.get(address),
+        }
+    }
+
+    #[inline(always)]
+    fn span(&mut self, region: &Region, start: usize, pages: u64) {
+        let mut list = region.open_span(start);
+        let present = region.span(start).present.load(Relaxed) & pages;
+        for index in bits::members(present) {
+            let start = start + index * PAGE;
+            let mut page = region.page(start).slot.lock();
+            self.page(region, start, &mut page, !0);
+            self.join(&mut page);
+        }
+        let extent = Extent {
+            start,
+            part_order: PAGE.ilog2(),
+        };
+        self.rest(region.span(start), &mut list, extent, pages, present);
+    }
+
+    #[inline(always)]
+    fn page(&mut self, region: &Region, start: usize, list: &mut List, lines: u64) {
+        let present = region.page(start).present.load(Relaxed) & lines;
+        for index in bits::members(present) {
+            let start = start + index * LINE;
+            let mut line = region.line(start).lock();
+            if self.stamp.is_some_and(|stamp| !stamp.is_allocation()) {
+                self.apply(
+                    &mut line,
+                    Extent {
+                        start,
+                        part_order: 0,
+                    },
+                    !0,
+                );
+            }
+            self.join(&mut line);
+        }
+        let extent = Extent {
+            start,
+            part_order: LINE.ilog2(),
+        };
+        self.rest(region.page(start), list, extent, lines, present);
+    }
+
+    /// Whether nothing but our own record is left of a part that we cover whole.
+    #[inline(always)]
+    fn overwrites(&self) -> bool {
+        self.stamp
+            .is_none_or(|stamp| stamp.strength() == Strength::WRITE)
+    }
+
+    #[inline(always)]
+    fn join(&mut self, child: &mut List) {
+        if self.overwrites() {
+            child.remove(&mut self.checker.memory);
+        }
+    }
+
+    /// Deals with a branch's own records, after its `visited` children.
+    #[inline(always)]
+    fn rest(&mut self, branch: &Branch, list: &mut List, extent: Extent, parts: u64, visited: u64) {
+        let still_present = if self.overwrites() { 0 } else { visited };
+        let present = branch.present.load(Relaxed) & !visited | still_present;
+        branch.present.store(present, Relaxed);
+        if parts != still_present {
+            self.apply(list, extent, parts & !still_present);
+        }
+    }
+
+    #[inline(always)]
+    fn apply(&mut self, list: &mut List, extent: Extent, parts: u64) {
+        match self.stamp {
+            Some(stamp) => {
+                self.checker
+                    .record(self.scanner, list, extent, Query::new(parts, stamp))
+            }
+            None => list.records().for_each(|(mask, _)| *mask &= !parts),
+        }
+    }
+}
+
+/// The whole units of `range`, between what is left at its two ends.
+#[inline(always)]
+fn cut(range: Range<usize>, unit: usize) -> [Range<usize>; 3] {
+    let start = range.start.next_multiple_of(unit).min(range.end);
+    let end = (range.end / unit * unit).max(start);
+    [range.start..start, start..end, end..range.end]
+}

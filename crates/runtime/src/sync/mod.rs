@@ -1,0 +1,7 @@
+//! Sync objects: the clocks of locks, atomics, barriers and the like, found by their address.
+
+mod object;
+mod table;
+
+pub(crate) use object::{SyncObject, SyncState};
+pub(crate) use table::{SpareObjects, SyncTable};

@@ -1,0 +1,106 @@
+//! One sync object, and its lock.
+#![allow(unsafe_code)]
+
+use alloc::boxed::Box;
+use core::cell::UnsafeCell;
+use core::ops::{Deref, DerefMut};
+use core::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize, Ordering, fence};
+
+use deadheat_model::{Barrier, SyncClock, Tick};
+
+use crate::lock::wait_until;
+
+#[derive(Default)]
+pub(crate) struct SyncState {
+    pub clock: SyncClock,
+    /// What the readers of a read-write lock have released since its last writer.
+    pub readers: Option<Box<SyncClock>>,
+    pub barrier: Option<Box<Barrier>>,
+}
+
+/// Objects are reused but never unmapped, so even a program that frees a lock in use cannot make
+/// the runtime crash.
+#[derive(Default)]
+#[repr(C, align(64))]
+pub(crate) struct SyncObject {
+    /// Odd while locked.
+    version: AtomicU64,
+    /// A copy of the clock's bound, for readers who do not lock.
+    bound: AtomicU64,
+    /// Zero while the object is spare.
+    pub(super) address: AtomicUsize,
+    /// Another object in the same eight bytes.
+    pub(super) next: AtomicU32,
+    state: UnsafeCell<SyncState>,
+}
+
+// SAFETY: `state` is reached only through the lock.
+unsafe impl Sync for SyncObject {}
+
+impl SyncObject {
+    #[inline]
+    pub fn lock(&self) -> LockedSync<'_> {
+        loop {
+            // Spelled so that it compiles to one `lock bts`.
+            if self.version.fetch_or(1, Ordering::Acquire) & 1 == 0 {
+                return LockedSync(self);
+            }
+            wait_until(|| self.version.load(Ordering::Relaxed) & 1 == 0);
+        }
+    }
+
+    /// Runs `load` without the lock. Gives its result with the version and the clock's bound at
+    /// that time, or `None` if another thread had the lock.
+    #[inline]
+    pub fn peek<T>(&self, load: impl FnOnce() -> T) -> Option<(T, u64, Tick)> {
+        let version = self.version.load(Ordering::Acquire);
+        let (value, bound) = (load(), self.bound.load(Ordering::Relaxed));
+        fence(Ordering::Acquire);
+        let steady = version & 1 == 0 && version == self.version.load(Ordering::Relaxed);
+        steady.then_some((value, version, Tick::from_bits(bound)))
+    }
+}
+
+pub(crate) struct LockedSync<'a>(&'a SyncObject);
+
+impl LockedSync<'_> {
+    /// Unlocks an object that has not changed. Returns its version, which stays as it was.
+    #[inline]
+    pub fn unlock_unchanged(self) -> u64 {
+        let object = core::mem::ManuallyDrop::new(self).0;
+        let version = object.version.load(Ordering::Relaxed) - 1;
+        object.version.store(version, Ordering::Release);
+        version
+    }
+}
+
+impl Deref for LockedSync<'_> {
+    type Target = SyncState;
+
+    #[inline]
+    fn deref(&self) -> &SyncState {
+        // SAFETY: we hold the lock.
+        unsafe { &*self.0.state.get() }
+    }
+}
+
+impl DerefMut for LockedSync<'_> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut SyncState {
+        // SAFETY: we hold the lock.
+        unsafe { &mut *self.0.state.get() }
+    }
+}
+
+impl Drop for LockedSync<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        self.0
+            .bound
+            .store(self.clock.bound().to_bits(), Ordering::Relaxed);
+        self.0.version.store(
+            self.0.version.load(Ordering::Relaxed) + 1,
+            Ordering::Release,
+        );
+    }
+}

@@ -1,0 +1,148 @@
+//! Plain reads and writes.
+
+use core::sync::atomic::Ordering::Relaxed;
+
+use deadheat_layout::Direction;
+use deadheat_model::{AccessKind, Strength};
+
+use super::Thread;
+use crate::history::Description;
+use crate::memory::ADDRESS_LIMIT;
+use crate::shadow::LINE;
+use crate::site::Site;
+use crate::workspace::Shape;
+
+/// Up to this length an access goes through the filter and the log.
+const SHORT: usize = 2 * LINE;
+
+fn direction(kind: AccessKind) -> Direction {
+    if kind.strength().covers(Strength::ATOMIC_WRITE) {
+        Direction::Write
+    } else {
+        Direction::Read
+    }
+}
+
+impl Thread {
+    /// An access of any length, by a site whose length may vary.
+    #[inline]
+    pub fn access(&mut self, site: Site, address: usize, length: usize, kind: AccessKind) {
+        self.described_access(Description::new(site, kind, None), address, length);
+    }
+
+    /// An access by a site whose size is always the same.
+    #[inline]
+    pub fn sized_access(&mut self, site: Site, address: usize, size: u8, kind: AccessKind) {
+        self.described_access(
+            Description::new(site, kind, Some(size)),
+            address,
+            size.into(),
+        );
+    }
+
+    #[inline(always)]
+    pub(super) fn described_access(
+        &mut self,
+        description: Description,
+        address: usize,
+        length: usize,
+    ) {
+        // A wild range is about to crash the program. Its shadow could take minutes to make.
+        let plausible = address < ADDRESS_LIMIT && length <= ADDRESS_LIMIT >> 7;
+        if self.ignore_depth > 0 || length == 0 || !plausible {
+            return;
+        }
+        let strength = description.kind.strength();
+        let atomic = !strength.conflicts_with(Strength::ATOMIC_WRITE);
+        let new = if length <= SHORT && !atomic {
+            self.filter
+                .admit(address..address + length, direction(description.kind))
+        } else {
+            self.filter
+                .admit_shape(Shape::bytes(address, length), strength)
+        };
+        if !new {
+            return;
+        }
+        let label = self.label(description);
+        if length <= SHORT {
+            self.log(address, length, label);
+        } else {
+            let stamp = self.stamp(label);
+            self.detector
+                .shadow
+                .check_range(&mut self.checker, address..address + length, stamp);
+        }
+    }
+
+    /// A plain access to `count` elements of `size` bytes, `stride` apart.
+    pub fn strided_access(
+        &mut self,
+        site: Site,
+        first: usize,
+        size: usize,
+        stride: isize,
+        count: usize,
+        kind: AccessKind,
+    ) {
+        let step = stride.unsigned_abs();
+        let Some(reach) = count.checked_sub(1).and_then(|last| last.checked_mul(step)) else {
+            return;
+        };
+        let start = if stride < 0 {
+            first.wrapping_sub(reach)
+        } else {
+            first
+        };
+        if step <= size || count == 1 {
+            return self.access(site, start, reach.saturating_add(size), kind);
+        }
+        if self.ignore_depth > 0 || size == 0 || start.saturating_add(reach) >= ADDRESS_LIMIT {
+            return;
+        }
+        if let (Ok(size), Ok(stride)) = (size.try_into(), step.try_into())
+            && !self.filter.admit_shape(
+                Shape {
+                    start,
+                    count,
+                    size,
+                    stride,
+                },
+                kind.strength(),
+            )
+        {
+            return;
+        }
+        let addresses = (0..count).map(|index| start + index * step);
+        if size > SHORT {
+            return addresses.for_each(|address| self.access(site, address, size, kind));
+        }
+        let label = self.label(Description::new(site, kind, Some(size as u8)));
+        for address in addresses {
+            if self.filter.admit(address..address + size, direction(kind)) {
+                self.log(address, size, label);
+            }
+        }
+    }
+
+    /// Completes the entry that a miss routine left past the end of the log, when it found no
+    /// label under `filed_under`.
+    pub fn finish_miss(&mut self, filed_under: usize, site: Site, kind: AccessKind) {
+        let entry = &self.control().log[self.control().logged().len()];
+        let (address, size) = (entry.address.load(Relaxed), entry.size.load(Relaxed));
+        let label =
+            self.label_known_as(filed_under, Description::new(site, kind, Some(size as u8)));
+        self.log(address, size as usize, label);
+    }
+
+    /// Until the matching [`Self::end_ignoring`], accesses are not checked. Synchronisation counts.
+    pub fn begin_ignoring(&mut self) {
+        self.ignore_depth += 1;
+        self.control().ignoring.set(true);
+    }
+
+    pub fn end_ignoring(&mut self) {
+        self.ignore_depth = self.ignore_depth.saturating_sub(1);
+        self.control().ignoring.set(self.ignore_depth > 0);
+    }
+}

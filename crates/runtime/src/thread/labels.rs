@@ -1,0 +1,94 @@
+//! From a site to its label, by way of the call signature.
+
+use alloc::vec::Vec;
+
+use super::Thread;
+use crate::history::Description;
+use crate::history::index::{self, ANY_STACK, Index};
+use crate::stamp::{ContextId, Label};
+
+const MAX_FRAMES: usize = 256;
+/// A context names this many of the locks held, the latest.
+const MAX_LOCKS: usize = 32;
+
+impl Thread {
+    #[inline(always)]
+    pub(super) fn label(&mut self, description: Description) -> Label {
+        self.label_known_as(description.site.address, description)
+    }
+
+    /// `address` is what the site is filed under.
+    #[inline(always)]
+    pub(super) fn label_known_as(&mut self, address: usize, description: Description) -> Label {
+        let key = self.key(address, self.control().signature.get(), description);
+        self.index
+            .find(key)
+            .unwrap_or_else(|| self.new_label(address, description))
+    }
+
+    #[inline(always)]
+    fn key(&self, address: usize, stack: u32, description: Description) -> u64 {
+        // The locks held matter nothing to where a lock was taken.
+        let locks = description
+            .lock_mode
+            .map_or(self.control().lock_signature.get(), |_| 0);
+        index::key(
+            address,
+            stack
+                .wrapping_add(locks)
+                .wrapping_add(index::salt(description.kind)),
+        )
+    }
+
+    #[cold]
+    fn new_label(&mut self, address: usize, description: Description) -> Label {
+        let any_stack = self.key(address, ANY_STACK, description);
+        if let Some(label) = self.index.find(any_stack) {
+            return label;
+        }
+        let contexts = &self.detector.contexts;
+        let key = self.key(address, self.control().signature.get(), description);
+        self.use_index(contexts.index());
+        if let Some(label) = self.index.find(key) {
+            return label;
+        }
+        let held = if description.lock_mode.is_some() {
+            &[][..]
+        } else {
+            &self.held
+        };
+        let latest = &held[held.len().saturating_sub(MAX_LOCKS)..];
+        let locks: Vec<ContextId> = latest.iter().map(|held| held.context).collect();
+        let label = if contexts.has_room_for_stack(description.site) {
+            let (mut callers, mut depth) = ([0; MAX_FRAMES], 0);
+            self.detector
+                .host
+                .unwind(description.site.address, self.stack.clone(), &mut |frame| {
+                    callers[depth] = frame;
+                    depth += 1;
+                    depth < MAX_FRAMES
+                });
+            contexts.add(
+                key,
+                description,
+                &callers[..depth],
+                depth == MAX_FRAMES,
+                &locks,
+            )
+        } else {
+            contexts.add(any_stack, description, &[], true, &locks)
+        };
+        self.use_index(contexts.index());
+        self.check_next_access_at_once();
+        label
+    }
+
+    pub(super) fn use_index(&mut self, index: Index) {
+        let slots = index.slots();
+        self.index = index;
+        self.control().index_slots.set(slots.as_ptr() as usize);
+        self.control()
+            .index_mask
+            .set((size_of_val(slots) - size_of::<index::Slot>()) as u32);
+    }
+}

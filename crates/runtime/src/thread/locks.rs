@@ -1,0 +1,161 @@
+//! Locks, barriers, and plain release and acquire on an address.
+
+use alloc::{boxed::Box, sync::Arc};
+
+use bytemuck::Zeroable;
+use deadheat_model::{AccessKind, Barrier, LockMode, Strength};
+
+use super::Thread;
+use crate::history::{Description, LockHistory};
+use crate::site::Site;
+use crate::stamp::{ContextId, Stamp};
+use crate::sync::{SyncObject, SyncState};
+use crate::workspace::Shape;
+
+#[derive(Clone, Copy)]
+pub(super) struct Held {
+    address: usize,
+    mode: LockMode,
+    pub context: ContextId,
+}
+
+impl Held {
+    /// Its share of the lock signature.
+    #[inline]
+    fn signature(self) -> u32 {
+        let spread = u64::from(self.context.0).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        ((spread ^ spread >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 32) as u32
+    }
+}
+
+impl Thread {
+    /// Call after the lock is taken. Taking it reads the lock, which races with its destruction.
+    #[inline]
+    pub fn lock(&mut self, site: Site, address: usize, mode: LockMode) {
+        self.flush();
+        if let Some(object) = self.detector.syncs.find(address) {
+            let state = object.lock();
+            self.checker.clock.acquire(&state.clock);
+            if let (LockMode::Exclusive, Some(readers)) = (mode, &state.readers) {
+                self.checker.clock.acquire(readers);
+            }
+        }
+        let kind = AccessKind::AtomicRead;
+        let label = self.label(Description {
+            site,
+            kind,
+            size: None,
+            lock_mode: Some(mode),
+        });
+        let held = Held {
+            address,
+            mode,
+            context: label.context(),
+        };
+        self.held.push(held);
+        self.control()
+            .lock_signature
+            .update(|sum| sum.wrapping_add(held.signature()));
+        self.remember_lock(address, self.stamp(label));
+        if self.ignore_depth == 0
+            && self
+                .filter
+                .admit_shape(Shape::bytes(address, 1), Strength::ATOMIC_READ)
+        {
+            self.log(address, 1, label);
+        }
+    }
+
+    #[inline]
+    fn remember_lock(&mut self, address: usize, stamp: Stamp) {
+        self.detector.contexts.note_lock(stamp.context(), address);
+        let history = self.lock_history.get_or_insert_with(|| {
+            let history = Arc::new(LockHistory::zeroed());
+            self.detector.registry.lock().details(self.id).locks = Some(history.clone());
+            history
+        });
+        history.push(address, stamp);
+    }
+
+    /// Call before the lock is given up.
+    #[inline]
+    pub fn unlock(&mut self, address: usize) {
+        let position = self.held.iter().rposition(|held| held.address == address);
+        let held = position.map(|position| match self.held.len() - position {
+            1 => self.held.swap_remove(position),
+            _ => self.held.remove(position),
+        });
+        if let Some(held) = held {
+            self.control()
+                .lock_signature
+                .update(|sum| sum.wrapping_sub(held.signature()));
+        }
+        let shared = held.is_some_and(|held| held.mode == LockMode::Shared);
+        self.releasing(address, |thread, state| {
+            let clock = if shared {
+                &mut **state.readers.get_or_insert_default()
+            } else {
+                &mut state.clock
+            };
+            thread.checker.clock.release(clock);
+        });
+    }
+
+    /// All that other threads did before they released `address` happens before what follows.
+    #[inline]
+    pub fn acquire(&mut self, address: usize) {
+        if let Some(object) = self.detector.syncs.find(address) {
+            self.flush();
+            self.checker.clock.acquire(&object.lock().clock);
+        }
+    }
+
+    #[inline]
+    pub fn release(&mut self, address: usize) {
+        self.releasing(address, |thread, state| {
+            thread.checker.clock.release(&mut state.clock)
+        });
+    }
+
+    /// The object at `address` is destroyed, or made anew.
+    pub fn forget_sync(&mut self, address: usize) {
+        if let Some(object) = self.detector.syncs.find(address) {
+            *object.lock() = SyncState::default();
+        }
+    }
+
+    pub fn barrier_init(&mut self, address: usize, parties: u32) {
+        self.sync_object(address).lock().barrier = Some(Box::new(Barrier::new(parties)));
+    }
+
+    pub fn barrier_arrive(&mut self, address: usize) {
+        self.releasing(address, |thread, state| {
+            state
+                .barrier
+                .get_or_insert_default()
+                .arrive(&mut thread.checker.clock);
+        });
+    }
+
+    pub fn barrier_depart(&mut self, address: usize) {
+        self.flush();
+        if let Some(barrier) = &mut self.sync_object(address).lock().barrier {
+            barrier.depart(&mut self.checker.clock);
+        }
+    }
+
+    #[inline]
+    pub(super) fn sync_object(&mut self, address: usize) -> &'static SyncObject {
+        self.detector
+            .syncs
+            .find_or_make(address, &mut self.spare_objects)
+    }
+
+    #[inline(always)]
+    fn releasing(&mut self, address: usize, release: impl FnOnce(&mut Self, &mut SyncState)) {
+        self.flush();
+        let object = self.sync_object(address);
+        release(self, &mut object.lock());
+        self.tick();
+    }
+}

@@ -1,0 +1,93 @@
+//! Memory that comes and goes: heap blocks and mappings.
+
+use core::ops::Range;
+
+use deadheat_model::AccessKind;
+
+use super::Thread;
+use crate::history::{Block, Description};
+use crate::shadow::PAGE;
+use crate::site::Site;
+use crate::stamp::Label;
+
+impl Thread {
+    /// A new block, at least 16 bytes from any other. It counts as written by this thread, so
+    /// that handing it to another without synchronisation is a race.
+    #[inline]
+    pub fn allocate(&mut self, site: Site, start: usize, size: usize) {
+        if self.ignore_depth > 0 {
+            return self.allocate_unchecked(site, start, size);
+        }
+        let label = self.note_block(site, start, size);
+        self.write_whole(start..start + size, label);
+    }
+
+    /// A new block that a library may pass between threads by means that we cannot see.
+    pub fn allocate_unchecked(&mut self, site: Site, start: usize, size: usize) {
+        self.note_block(site, start, size);
+        self.detector
+            .shadow
+            .forget(&mut self.checker, start..start + size);
+    }
+
+    #[inline(always)]
+    fn note_block(&mut self, site: Site, start: usize, size: usize) -> Label {
+        let label = self.label(Description::new(site, AccessKind::Allocate, None));
+        self.detector.heap.insert(Block {
+            start,
+            size,
+            context: label.context(),
+            thread: self.id,
+        });
+        self.checker.lists_made += size / PAGE;
+        label
+    }
+
+    /// Call before the block is really freed. Returns its size, if it is a live block.
+    #[inline]
+    pub fn free(&mut self, site: Site, start: usize) -> Option<usize> {
+        let size = self.detector.heap.remove(start)?;
+        self.unmap(site, start..start + size);
+        Some(size)
+    }
+
+    /// The counterpart of [`Self::allocate_unchecked`].
+    pub fn free_unchecked(&mut self, start: usize) -> Option<usize> {
+        let size = self.detector.heap.remove(start)?;
+        self.forget(start..start + size);
+        Some(size)
+    }
+
+    /// The memory goes away, which races with any use of it that does not happen before.
+    #[inline]
+    pub fn unmap(&mut self, site: Site, range: Range<usize>) {
+        if self.ignore_depth > 0 {
+            return self.forget(range);
+        }
+        let label = self.label(Description::new(site, AccessKind::Free, None));
+        self.let_go(range.clone());
+        self.write_whole(range, label);
+    }
+
+    /// The memory is new, or gone with no check: its past no longer matters.
+    pub fn forget(&mut self, range: Range<usize>) {
+        self.let_go(range.clone());
+        self.detector.shadow.forget(&mut self.checker, range);
+    }
+
+    #[inline]
+    fn let_go(&mut self, range: Range<usize>) {
+        self.flush();
+        self.filter.forget(range.clone());
+        self.rewind_log();
+        self.detector.syncs.forget(range, &mut self.spare_objects);
+    }
+
+    #[inline]
+    fn write_whole(&mut self, range: Range<usize>, label: Label) {
+        let stamp = self.stamp(label);
+        self.detector
+            .shadow
+            .check_range(&mut self.checker, range, stamp);
+    }
+}

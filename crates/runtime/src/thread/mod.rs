@@ -1,0 +1,85 @@
+//! A thread of the program, and each thing that it can do.
+
+mod access;
+mod atomics;
+mod batch;
+mod handle;
+mod labels;
+mod life;
+mod locks;
+mod memory;
+mod pause;
+mod reporting;
+
+use alloc::{sync::Arc, vec::Vec};
+use core::ops::Range;
+
+use deadheat_model::{Fences, Tick};
+
+pub use self::handle::{Entered, ThreadHandle};
+pub use self::life::Finished;
+use self::{batch::Batch, locks::Held};
+use crate::detector::Detector;
+use crate::history::{LockHistory, index::Index};
+use crate::race::ThreadId;
+use crate::shadow::Checker;
+use crate::stamp::{Label, Stamp};
+use crate::sync::SpareObjects;
+use crate::workspace::{Control, Filter};
+
+/// A thread's own state. Reach it through [`ThreadHandle::enter`].
+pub struct Thread {
+    detector: &'static Detector,
+    id: ThreadId,
+    checker: Checker,
+    fences: Fences,
+    filter: Filter,
+    batch: Batch,
+    spare_objects: SpareObjects,
+    index: Index,
+    /// How many entries of the log are checked.
+    checked: usize,
+    /// The last release in this lane, by this thread or an earlier one.
+    last_release: Tick,
+    /// The address and version of the last atomic whose clock was taken in, and whether acquired.
+    last_read: (usize, u64, bool),
+    held: Vec<Held>,
+    lock_history: Option<Arc<LockHistory>>,
+    ignore_depth: usize,
+    stack: Range<usize>,
+    /// The thread has ended, and its control block waits for another.
+    retired: bool,
+}
+
+impl Thread {
+    #[inline]
+    pub fn id(&self) -> ThreadId {
+        self.id
+    }
+
+    #[inline]
+    pub fn detector(&self) -> &'static Detector {
+        self.detector
+    }
+
+    #[inline]
+    fn control(&self) -> &'static Control {
+        self.filter.control()
+    }
+
+    #[inline]
+    fn stamp(&self, label: Label) -> Stamp {
+        Stamp::new(self.checker.clock.now().epoch(), label)
+    }
+
+    /// Ends the epoch, after a release. The log must have been checked before that release.
+    #[inline]
+    fn tick(&mut self) {
+        self.last_release = self.checker.clock.now();
+        self.checker
+            .clock
+            .advance(self.detector.epochs.after(self.last_release, self.id));
+        self.filter.clear();
+        self.rewind_log();
+    }
+}

@@ -1,0 +1,150 @@
+//! Work that needs every other thread out of the runtime: exit, fork and the memory limit.
+//!
+//! Entering costs a thread no fence. The pauser pays instead, with one for the whole process.
+#![allow(unsafe_code)]
+
+use alloc::vec::Vec;
+use core::sync::atomic::Ordering::Relaxed;
+
+use super::{Entered, Thread, ThreadHandle};
+use crate::lock::wait_until;
+use crate::os;
+use crate::workspace::Presence;
+
+/// A thread may be stuck inside, writing a report to a pipe that no one reads.
+const PATIENCE_MILLIS: u64 = 20_000;
+/// Forgetting less than this is not worth the races that it loses.
+const LEAST_WORTH_DROPPING: usize = 4 << 20;
+
+impl Entered {
+    pub(super) const LISTS_BETWEEN_MEMORY_CHECKS: usize = 1 << 14;
+
+    /// Returns whether all the others are out.
+    fn pause_others(&mut self) -> bool {
+        let workspaces = &self.detector.workspaces;
+        while !workspaces.lock().set_paused(true) {
+            self.0.wait_out_pause();
+        }
+        let others = self.others();
+        if !others.is_empty() {
+            os::fence_all_threads();
+        }
+        let deadline = os::monotonic_millis() + PATIENCE_MILLIS;
+        others.iter().all(|other| {
+            let is_out = || !other.0.is(Presence::Inside);
+            wait_until(|| is_out() || os::monotonic_millis() > deadline);
+            os::monotonic_millis() <= deadline
+        })
+    }
+
+    fn resume_others(&self) {
+        self.detector.workspaces.lock().set_paused(false);
+    }
+
+    fn others(&self) -> Vec<ThreadHandle> {
+        let workspaces = self.detector.workspaces.lock();
+        let others = workspaces
+            .all()
+            .iter()
+            .filter(|&&control| !core::ptr::eq(control, self.0.0));
+        others.map(|&control| ThreadHandle(control)).collect()
+    }
+
+    /// # Safety
+    /// The others are paused, or gone with a fork.
+    unsafe fn for_each_other(&mut self, mut visit: impl FnMut(&mut Thread, &mut Thread)) {
+        for other in self.others() {
+            // SAFETY: the thread's owner cannot enter, so we have it to ourselves.
+            if let Some(other) = unsafe { other.thread().as_mut() } {
+                visit(self, other);
+            }
+        }
+    }
+
+    /// # Safety
+    /// The others are paused.
+    unsafe fn flush_paused(&mut self) {
+        let flush = |thread: &mut Thread| {
+            thread.flush();
+            thread.report_races();
+        };
+        // SAFETY: the caller's promise.
+        unsafe { self.for_each_other(|_, other| flush(other)) };
+        flush(self);
+    }
+
+    /// Checks every thread's log, and reports what that finds. For the end of the process.
+    pub fn flush_all(&mut self) {
+        if self.pause_others() {
+            // SAFETY: they are paused.
+            unsafe { self.flush_paused() };
+        }
+        self.resume_others();
+    }
+
+    /// Keeps the others out, so that the child gets no lock that is held, until one of the two
+    /// `after_fork` methods is called. Stay entered until then.
+    pub fn before_fork(&mut self) {
+        if self.pause_others() {
+            // SAFETY: they are paused.
+            unsafe { self.flush_paused() };
+        }
+    }
+
+    pub fn after_fork_in_parent(&mut self) {
+        self.resume_others();
+    }
+
+    /// The other threads are gone, and all that they did is now in the past.
+    pub fn after_fork_in_child(&mut self) {
+        os::prepare_fence_all_threads();
+        let inherit = |survivor: &mut Thread, other: &mut Thread| {
+            if !other.retired {
+                let finished = other.finish();
+                survivor.join(finished);
+                other.forget_all_logged();
+                other.prepare_for_reuse();
+            }
+            other.control().set(Presence::Gone);
+        };
+        // SAFETY: there are no others.
+        unsafe { self.for_each_other(inherit) };
+        self.detector.races.lock().clear();
+        self.resume_others();
+    }
+
+    /// Near the limit, forgets all past accesses. Clocks stay, so no false report can follow.
+    pub(super) fn keep_to_memory_limit(&mut self) {
+        let detector = self.detector;
+        let Some(limit) = detector.settings.memory_limit else {
+            return;
+        };
+        let is_near = || {
+            detector.shadow.size() >= LEAST_WORTH_DROPPING
+                && os::resident_bytes().is_some_and(|resident| resident > limit - limit / 8)
+        };
+        if !is_near() {
+            return;
+        }
+        if self.pause_others() && is_near() {
+            // SAFETY: the others are paused, and every thread gets a new cache.
+            unsafe {
+                self.flush_paused();
+                detector.shadow.forget_all();
+                self.for_each_other(|_, other| other.checker.memory = detector.shadow.new_cache());
+            }
+            self.checker.memory = detector.shadow.new_cache();
+            self.filter.shrink();
+            self.rewind_log();
+            detector.memory_drops.fetch_add(1, Relaxed);
+        }
+        self.resume_others();
+    }
+}
+
+impl Thread {
+    /// For a thread that a fork may have caught between the filter and the log.
+    fn forget_all_logged(&mut self) {
+        self.control().discard_filter();
+    }
+}

@@ -1,0 +1,189 @@
+//! The block that ends where `gs` points. The offsets are for the miss routines.
+#![allow(unsafe_code)]
+
+use core::cell::Cell;
+use core::mem::offset_of;
+use core::ptr::{self, NonNull};
+use core::sync::atomic::{AtomicBool, AtomicPtr, AtomicU8, AtomicU32, AtomicUsize, Ordering};
+
+use bytemuck::Zeroable;
+use deadheat_layout::filter::{PROBE_TABLE_WORDS, probe_tables};
+use deadheat_layout::header;
+
+use super::recent::Recent;
+use crate::memory::NoAddressSpace;
+use crate::os;
+
+pub const LOG_LENGTH: usize = 512;
+/// How many calls of [`Control::frames`] fit before they wrap round.
+pub const FRAMES: usize = 1 << u16::BITS;
+const SAMPLING_BYTES: usize = 64 << 10;
+const HEADER_BYTES: usize = 64;
+
+/// Where the thread is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u8)]
+pub enum Presence {
+    Outside = 0,
+    /// In a miss routine, which touches nothing but the filter and the end of the log.
+    Logging,
+    Inside,
+    /// The thread has ended, and another may have this block.
+    Gone,
+}
+
+/// An access that is yet to be checked.
+#[derive(Zeroable)]
+#[repr(C)]
+pub struct Entry {
+    pub(crate) address: AtomicUsize,
+    pub(crate) label: AtomicU32,
+    pub(crate) size: AtomicU32,
+}
+
+/// A call in code that uses `__tsan_func_entry`.
+#[derive(Zeroable)]
+#[repr(C)]
+pub struct Frame {
+    pub outer_signature: Cell<u32>,
+    /// The low half of the stack pointer.
+    pub stack_pointer: Cell<u32>,
+}
+
+#[derive(Zeroable)]
+#[repr(C, align(4096))]
+pub struct Control {
+    pub frames: [Frame; FRAMES],
+    pub(crate) recent: Recent,
+    pub(crate) log: [Entry; LOG_LENGTH],
+    pub(crate) sampling: [Cell<u8>; SAMPLING_BYTES],
+    probe_tables: [u64; PROBE_TABLE_WORDS],
+    unused: [u8; os::PAGE - 8 * PROBE_TABLE_WORDS - HEADER_BYTES],
+    pub(crate) thread: AtomicPtr<()>,
+    /// The owner's thread pointer. A thread that no one told us of has its creator's `gs`.
+    pub owner: Cell<usize>,
+    pub(crate) index_slots: Cell<usize>,
+    pub(crate) filter_capacity: usize,
+    pub(crate) index_mask: Cell<u32>,
+    /// In bytes from the start of the log.
+    pub(crate) log_end: AtomicU32,
+    /// The log is checked when its end gets here.
+    pub(crate) log_limit: Cell<u32>,
+    /// Stands for the locks held, as `signature` does for the calls.
+    pub(crate) lock_signature: Cell<u32>,
+    pub(crate) presence: AtomicU8,
+    /// Next to `presence`, so that one comparison tests both.
+    pub(crate) ignoring: Cell<bool>,
+    pub(crate) signal_deferred: AtomicBool,
+    /// Another thread has stopped the runtime, so this one must wait outside.
+    pub(crate) paused: AtomicBool,
+    pub frame_count: Cell<u16>,
+    padding: u16,
+    pub(crate) filter_mask: Cell<u32>,
+    pub signature: Cell<u32>,
+}
+
+macro_rules! offsets {
+    ($($name:ident = $field:ident,)+) => {
+        $(pub const $name: i32 = offset_of!(Control, $field) as i32 - size_of::<Control>() as i32;)+
+    };
+}
+
+offsets! {
+    FRAME_RING = frames,
+    FRAME_COUNT = frame_count,
+    LOG = log,
+    LOG_END = log_end,
+    LOG_LIMIT = log_limit,
+    OWNER = owner,
+    INDEX_SLOTS = index_slots,
+    INDEX_MASK = index_mask,
+    LOCK_SIGNATURE = lock_signature,
+    PRESENCE = presence,
+    SIGNAL_DEFERRED = signal_deferred,
+    PROBE_TABLES = probe_tables,
+    FILTER_MASK = filter_mask,
+    SIGNATURE = signature,
+}
+
+const _: () = assert!(
+    PROBE_TABLES == header::PROBE_TABLES
+        && FILTER_MASK == header::FILTER_MASK
+        && SIGNATURE == header::SIGNATURE
+);
+
+/// A block that belongs to no thread. Checked code runs on it with no effect.
+#[derive(Zeroable)]
+#[repr(C)]
+pub struct Inert {
+    control: Control,
+    filter: [u64; 1],
+}
+
+// SAFETY: what checked code writes here is never used.
+unsafe impl Sync for Inert {}
+
+impl Inert {
+    /// The value for `gs`.
+    pub fn segment_base() -> usize {
+        static INERT: Inert = bytemuck::zeroed();
+        INERT.control.set(Presence::Gone);
+        INERT.control.segment_base()
+    }
+}
+
+impl Control {
+    /// Maps a block with room for `filter_capacity` bytes after it. It is never unmapped.
+    pub(crate) fn map(filter_capacity: usize) -> Result<&'static Self, NoAddressSpace> {
+        let start = os::reserve(size_of::<Self>() + filter_capacity).ok_or(NoAddressSpace)?;
+        // SAFETY: the mapping is new, aligned and zero, which is a valid `Control`.
+        let control = unsafe { start.cast::<Self>().as_mut() };
+        control.probe_tables = probe_tables();
+        control.filter_capacity = filter_capacity;
+        Ok(control)
+    }
+
+    pub(crate) fn reset_for_new_thread(&self) {
+        self.signature.set(0);
+        self.lock_signature.set(0);
+        self.frame_count.set(0);
+        self.ignoring.set(false);
+    }
+
+    /// The value for `gs`.
+    #[inline]
+    pub fn segment_base(&self) -> usize {
+        ptr::from_ref(self) as usize + size_of::<Self>()
+    }
+
+    #[inline]
+    pub(crate) fn filter_entries(&self) -> &[Cell<u64>] {
+        let length = self.filter_mask.get() as usize / size_of::<u64>() + 1;
+        // SAFETY: `Filter` keeps the mask within the room that `map` left after the block.
+        unsafe { core::slice::from_raw_parts(self.segment_base() as *const Cell<u64>, length) }
+    }
+
+    /// Empties the filter, and frees its memory.
+    pub(crate) fn discard_filter(&self) {
+        let entries = self.filter_entries();
+        // SAFETY: the entries are whole pages of our mapping, and are cells.
+        unsafe { os::discard(NonNull::from(entries).cast(), size_of_val(entries)) };
+    }
+
+    #[inline]
+    pub(crate) fn is(&self, presence: Presence) -> bool {
+        self.presence.load(Ordering::Acquire) == presence as u8
+    }
+
+    #[inline]
+    pub(crate) fn set(&self, presence: Presence) {
+        self.presence.store(presence as u8, Ordering::Release);
+        // Orders the store for this thread's signal handlers. Other threads use a remote fence.
+        core::sync::atomic::compiler_fence(Ordering::SeqCst);
+    }
+
+    #[inline]
+    pub(crate) fn logged(&self) -> &[Entry] {
+        &self.log[..self.log_end.load(Ordering::Acquire) as usize / size_of::<Entry>()]
+    }
+}
