@@ -8,33 +8,60 @@ use crate::{
     analysis::{
         cfg::Cfg,
         effects::Summaries,
-        operation::Operation,
-        plan::{Plan, Special},
-        scope::{self, Depth},
+        optimise::optimise,
+        plan::{Knowledge, Plan},
+        privacy::Privacy,
+        scope,
     },
-    emit::{atomics, calls, check, lanes, signature},
+    emit::{self, sampling, signature},
     error::Error,
-    ir::{Builder, Function, Module, Place},
-    settings::Settings,
+    ir::{Function, Module, Place},
+    settings::{Optimisations, Settings},
 };
 
-pub fn run(module: &mut Module<'_>, _settings: &Settings) -> Result<(), Error> {
+pub fn run(module: &mut Module<'_>, settings: &Settings) -> Result<(), Error> {
     let target = module.target();
     if !target.starts_with("x86_64") || !target.contains("linux") || target.ends_with("x32") {
         return Err(Error::Target(target));
     }
     split_coroutines(module)?;
-    let summaries = Summaries::of(module);
-    for (function, depth) in scope::functions(module) {
-        let plan = Plan::plain(&Cfg::of(function), depth, &summaries);
-        carry_out(&plan, depth).map_err(|what| Error::Unsupported {
-            function: function.name().to_owned(),
-            what,
-        })?;
+    if settings.optimisations.contains(Optimisations::LOOPS) {
+        // Gives each loop one way in, one way round, and exits of its own.
+        module.run_passes(c"function(loop-simplify)")?;
+    }
+    add_checks(module, settings)?;
+    if settings.sampling {
+        module.run_passes(sampling::CLEAN_UP)?;
+    }
+    for (function, _) in scope::functions(module) {
         signature::maintain(function, seed(function));
         set_attributes(function);
     }
     module.verify()
+}
+
+fn add_checks<'m>(module: &'m Module<'m>, settings: &Settings) -> Result<(), Error> {
+    let chosen = settings.optimisations;
+    let knowledge = Knowledge {
+        summaries: Summaries::of(module),
+        privacy: chosen
+            .contains(Optimisations::PRIVATE)
+            .then(|| Privacy::of(module)),
+    };
+    let mut next_region = FxBuildHasher.hash_one(module.source_name()) >> 32;
+    for (function, depth) in scope::functions(module) {
+        let cfg = Cfg::of(function);
+        let mut plan = Plan::new(&cfg, depth, &knowledge);
+        optimise(&mut plan, &cfg, chosen);
+        emit::plan::carry_out(&plan, depth).map_err(|what| Error::Unsupported {
+            function: function.name().to_owned(),
+            what,
+        })?;
+        if settings.sampling {
+            sampling::add(function, &mut next_region);
+        }
+    }
+    Ok(())
 }
 
 /// ThinLTO leaves coroutines whole until the link. One that is resumed needs a fresh signature.
@@ -44,29 +71,6 @@ fn split_coroutines(module: &mut Module<'_>) -> Result<(), Error> {
         .any(|function| function.has(Place::Function, "presplitcoroutine"))
     {
         module.run_passes(c"cgscc(coro-split),coro-cleanup")?;
-    }
-    Ok(())
-}
-
-fn carry_out(plan: &Plan<'_>, depth: Depth) -> Result<(), String> {
-    plan.checks().for_each(check::planned);
-    // Atomics go last, since the rest of the plan may name their results.
-    let is_atomic = |special: &&Special<'_>| matches!(special.operation, Operation::Atomic);
-    let (last, first): (Vec<_>, Vec<_>) = plan.specials.iter().partition(is_atomic);
-    for &Special {
-        instruction,
-        operation,
-        location,
-    } in first.into_iter().chain(last)
-    {
-        let at = Builder::before(instruction, location);
-        match operation {
-            Operation::Masked(masked) => lanes::check(at, &masked),
-            Operation::VptrStore => calls::vptr_update(at, instruction),
-            Operation::Bulk(kind) if depth == Depth::Accesses => calls::bulk(at, instruction, kind),
-            Operation::Atomic => atomics::replace(at, instruction)?,
-            Operation::Bulk(_) | Operation::Plain(_) => {}
-        }
     }
     Ok(())
 }

@@ -13,6 +13,7 @@ extern crate alloc;
 pub mod check;
 pub mod filter;
 pub mod header;
+pub mod sampling;
 pub mod symbols;
 
 /// Whether an access reads or writes.

@@ -111,15 +111,16 @@ impl<'m> Summaries<'m> {
     }
 
     fn call_effects(&self, call: Instruction<'m>) -> Effects {
-        if call.called_value().is_assembly() {
-            // Assembly synchronises only by calling out, which needs operands or a way to name them.
-            let bare = call
-                .arguments()
-                .all(|argument| !argument.ty().is_plain_pointer());
-            return if bare && call.has(Place::Function, "nounwind") {
-                Effects::MAY_NOT_RETURN
-            } else {
+        if let Some(text) = call.assembly() {
+            // The runtime sees synchronisation in assembly only if that leaves for other code.
+            let text = text.to_lowercase();
+            let may_leave = ["call", "jmp", "ret", "int", "ud2", ".byte"]
+                .iter()
+                .any(|word| text.contains(word));
+            return if may_leave {
                 Effects::ANY
+            } else {
+                Effects::NONE
             };
         }
         let Some(callee) = call.callee() else {

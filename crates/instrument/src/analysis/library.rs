@@ -53,3 +53,29 @@ pub fn is_understood_by_runtime(function: Function<'_>) -> bool {
         .iter()
         .any(|prefix| function.name().starts_with(prefix))
 }
+
+/// Whether this returns a new block of the heap.
+pub fn allocates(function: Function<'_>) -> bool {
+    !function.has_body() && ["malloc", "calloc", "_Znwm", "_Znam"].contains(&function.name())
+}
+
+/// Whether this neither stores a pointer argument nor shows it to another thread. It may return it.
+pub fn keeps_no_pointer(function: Function<'_>) -> bool {
+    const FREES: [&str; 5] = ["free", "_ZdlPv", "_ZdlPvm", "_ZdaPv", "_ZdaPvm"];
+    const INTRINSICS: [&str; 10] = [
+        "lifetime.",
+        "invariant.",
+        "mem",
+        "objectsize",
+        "prefetch",
+        "stackrestore",
+        "threadlocal.address",
+        "va_",
+        "is.constant",
+        "fake.use",
+    ];
+    match function.name().strip_prefix("llvm.") {
+        Some(name) => INTRINSICS.iter().any(|start| name.starts_with(start)),
+        None => is_quiet(function) || !function.has_body() && FREES.contains(&function.name()),
+    }
+}

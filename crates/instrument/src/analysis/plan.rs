@@ -3,26 +3,39 @@
 use deadheat_layout::Direction;
 
 use super::{
-    cfg::Cfg,
+    cfg::{BlockId, Cfg},
     classify,
     effects::{Effects, Summaries},
+    linear::{Base, Bases, Linear, View},
     lines,
-    operation::Operation,
+    operation::{Access, Operation},
+    privacy::Privacy,
     scope::Depth,
+    sweep::{CountedLoop, OpenLoop},
 };
 use crate::ir::{Instruction, Location, Value};
 
-/// A check of `size` bytes at `address + offset`.
+/// `size` bytes at `base + start`, read or written.
+#[derive(Clone, Copy)]
+pub struct Span {
+    pub base: Base,
+    pub start: i64,
+    pub size: u64,
+    pub direction: Direction,
+}
+
+/// A check of a span, which begins at `address + offset`.
 #[derive(Clone, Copy)]
 pub struct Check<'m> {
     pub before: Instruction<'m>,
     pub address: Value<'m>,
     pub offset: i64,
-    pub size: u64,
+    pub span: Span,
     pub alignment: u64,
     /// Where in its granule the access is expected to start. A wrong guess costs only time.
     pub phase: Option<u8>,
-    pub direction: Direction,
+    /// The index of the [`OpenLoop`] in whose first iterations alone this is needed.
+    pub open_loop: Option<usize>,
     pub location: Option<Location<'m>>,
 }
 
@@ -39,29 +52,59 @@ pub struct Special<'m> {
     pub location: Option<Location<'m>>,
 }
 
+#[derive(Default)]
 pub struct Plan<'m> {
     /// For each block, its checks and what they cannot be moved across, in order.
     pub steps: Vec<Vec<Step<'m>>>,
     pub specials: Vec<Special<'m>>,
+    pub counted_loops: Vec<CountedLoop<'m>>,
+    pub open_loops: Vec<OpenLoop<'m>>,
+    pub bases: Bases<'m>,
+}
+
+/// What is known about the module as a whole.
+pub struct Knowledge<'m> {
+    pub summaries: Summaries<'m>,
+    pub privacy: Option<Privacy<'m>>,
 }
 
 impl<'m> Plan<'m> {
-    /// The plan that checks every access where it stands.
-    pub fn plain(cfg: &Cfg<'m>, depth: Depth, summaries: &Summaries<'m>) -> Self {
-        let mut plan = Self {
-            steps: Vec::new(),
-            specials: Vec::new(),
+    /// The plan that checks each access to memory that may be shared, where it stands.
+    pub fn new(cfg: &Cfg<'m>, depth: Depth, knowledge: &Knowledge<'m>) -> Self {
+        let is_private = |address| {
+            knowledge
+                .privacy
+                .as_ref()
+                .is_some_and(|privacy| privacy.covers(address))
         };
+        let mut plan = Self::default();
         for block in &cfg.blocks {
             let mut steps = Vec::new();
             for instruction in block.instructions() {
                 for operation in classify::operations(instruction) {
-                    let wanted = matches!(operation, Operation::Atomic | Operation::Bulk(_));
-                    if depth == Depth::Accesses || wanted {
-                        plan.add(instruction, operation, &mut steps);
+                    let wanted = match operation {
+                        Operation::Atomic | Operation::Bulk(_) => true,
+                        _ if depth == Depth::Synchronisation => false,
+                        Operation::Plain(access) => !is_private(access.address),
+                        Operation::VptrStore => !is_private(instruction.operand(1)),
+                        Operation::Masked(_) => true,
+                    };
+                    match operation {
+                        _ if !wanted => {}
+                        Operation::Plain(access) => {
+                            steps.push(Step::Check(plan.check(instruction, access)))
+                        }
+                        _ => {
+                            let location = lines::location_of(instruction);
+                            plan.specials.push(Special {
+                                instruction,
+                                operation,
+                                location,
+                            });
+                        }
                     }
                 }
-                let effects = summaries.effects(instruction);
+                let effects = knowledge.summaries.effects(instruction);
                 if effects != Effects::NONE {
                     steps.push(Step::Barrier(effects));
                 }
@@ -71,34 +114,66 @@ impl<'m> Plan<'m> {
         plan
     }
 
-    fn add(
-        &mut self,
-        instruction: Instruction<'m>,
-        operation: Operation<'m>,
-        steps: &mut Vec<Step<'m>>,
-    ) {
-        let location = lines::location_of(instruction);
-        match operation {
-            Operation::Plain(access) => steps.push(Step::Check(Check {
-                before: instruction,
-                address: access.address,
-                offset: 0,
-                size: access.size,
-                alignment: access.alignment,
-                phase: None,
-                direction: access.direction,
-                location,
-            })),
-            _ => self.specials.push(Special {
-                instruction,
-                operation,
-                location,
-            }),
+    fn check(&mut self, instruction: Instruction<'m>, access: Access<'m>) -> Check<'m> {
+        let Access {
+            address,
+            size,
+            alignment,
+            direction,
+        } = access;
+        let sum = Linear::of(address, View::Wrapping);
+        Check {
+            before: instruction,
+            address,
+            offset: 0,
+            span: Span {
+                base: self.bases.intern(sum.terms),
+                start: sum.constant,
+                size,
+                direction,
+            },
+            alignment,
+            phase: None,
+            open_loop: None,
+            location: lines::location_of(instruction),
         }
     }
 
     pub fn checks(&self) -> impl Iterator<Item = &Check<'m>> {
         self.steps.iter().flatten().filter_map(Step::check)
+    }
+
+    pub fn effects_of(&self, block: BlockId) -> Effects {
+        self.steps[block]
+            .iter()
+            .fold(Effects::NONE, |all, step| match step {
+                Step::Check(_) => all,
+                Step::Barrier(effects) => all | *effects,
+            })
+    }
+}
+
+impl Span {
+    pub fn end(self) -> i64 {
+        self.start.saturating_add_unsigned(self.size)
+    }
+
+    /// Whether all that races with `other` would race with this, at the same time.
+    pub fn covers(self, other: Self) -> bool {
+        self.base == other.base
+            && self.direction >= other.direction
+            && self.start <= other.start
+            && other.end() <= self.end()
+    }
+}
+
+impl Check<'_> {
+    /// Whether one check can stand for both and still be reported on the right line.
+    pub fn same_lines(&self, other: &Self) -> bool {
+        match (self.location, other.location) {
+            (Some(ours), Some(theirs)) => ours.same_lines(theirs),
+            (ours, theirs) => ours == theirs,
+        }
     }
 }
 
@@ -107,13 +182,6 @@ impl<'m> Step<'m> {
         match self {
             Self::Check(check) => Some(check),
             Self::Barrier(_) => None,
-        }
-    }
-
-    pub fn effects(&self) -> Effects {
-        match self {
-            Self::Check(_) => Effects::NONE,
-            Self::Barrier(effects) => *effects,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Atomic operations and fences, as calls of the runtime's `__tsan_atomic*` functions.
 
-use super::flow;
+use super::{flow, runtime};
 use crate::ir::{Builder, Instruction, Opcode, Ordering, Predicate, Shape, Type, Update, Value};
 
 /// Replaces an atomic instruction. The error names what the runtime has no function for.
@@ -12,7 +12,8 @@ pub fn replace<'m>(at: Builder<'m>, atomic: Instruction<'m>) -> Result<(), Strin
         } else {
             "thread"
         };
-        at.call(
+        runtime::call(
+            at,
             &format!("__tsan_atomic_{scope}_fence"),
             at.module().void(),
             &[order],
@@ -32,7 +33,7 @@ pub fn replace<'m>(at: Builder<'m>, atomic: Instruction<'m>) -> Result<(), Strin
                 at.reinterpret(operand(0), cell.integer),
                 order,
             ];
-            at.call(&cell.function("store"), at.module().void(), &arguments);
+            runtime::call(at, &cell.function("store"), at.module().void(), &arguments);
             None
         }
         Opcode::CompareExchange => {
@@ -100,7 +101,7 @@ impl<'m> Cell<'m> {
         );
         arguments.extend(orders);
         at.reinterpret(
-            at.call(&self.function(operation), self.integer, &arguments),
+            runtime::call(at, &self.function(operation), self.integer, &arguments),
             self.ty,
         )
     }
@@ -161,8 +162,10 @@ impl<'m> Cell<'m> {
 fn updated<'m>(at: Builder<'m>, update: Update, old: Value<'m>, operand: Value<'m>) -> Value<'m> {
     let ty = old.ty();
     let if_old = |predicate, yes, no| at.select(at.compare(predicate, old, operand), yes, no);
-    let intrinsic =
-        |name: &str| at.call(&format!("llvm.{name}.{}", mangled(ty)), ty, &[old, operand]);
+    let intrinsic = |name: &str| {
+        at.call(&format!("llvm.{name}.{}", mangled(ty)), ty, &[old, operand])
+            .value()
+    };
     let difference = || at.binary(Opcode::Sub, old, operand);
     match update {
         Update::Max => if_old(Predicate::Greater, old, operand),

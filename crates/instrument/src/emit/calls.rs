@@ -1,5 +1,6 @@
 //! Operations that become plain calls of the runtime.
 
+use super::runtime;
 use crate::{
     analysis::operation::Bulk,
     ir::{Builder, Instruction, Shape},
@@ -17,7 +18,7 @@ pub fn bulk<'m>(at: Builder<'m>, call: Instruction<'m>, kind: Bulk) {
         source,
         at.resize(call.operand(2), 64, false),
     ];
-    at.call(name, at.module().pointer(0), &arguments);
+    runtime::call(at, name, at.module().pointer(0), &arguments);
     call.remove(None);
 }
 
@@ -31,6 +32,6 @@ pub fn vptr_update<'m>(at: Builder<'m>, store: Instruction<'m>) {
         };
         let slot = at.advance(store.operand(1), at.word(lane * 8));
         let arguments = [slot, at.reinterpret(table, module.pointer(0))];
-        at.call("__tsan_vptr_update", module.void(), &arguments);
+        runtime::call(at, "__tsan_vptr_update", module.void(), &arguments);
     }
 }

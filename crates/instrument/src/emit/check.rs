@@ -12,14 +12,12 @@ use deadheat_layout::{
     header, symbols,
 };
 
-use crate::{
-    analysis::plan::Check,
-    ir::{Builder, Value},
-};
+use super::runtime;
+use crate::ir::{Builder, Value};
 
 /// The most bytes that the sized routine takes.
 pub const SIZED_LIMIT: u64 = 64;
-const CLOBBERS: &str = "~{r10},~{r11},~{flags}";
+pub const CLOBBERS: &str = "~{r10},~{r11},~{flags}";
 
 /// What to check at an address.
 #[derive(Clone, Copy)]
@@ -28,33 +26,6 @@ pub struct Shape {
     pub alignment: u64,
     pub phase: Option<u8>,
     pub direction: Direction,
-}
-
-impl From<&Check<'_>> for Shape {
-    fn from(check: &Check<'_>) -> Self {
-        let &Check {
-            size,
-            alignment,
-            phase,
-            direction,
-            ..
-        } = check;
-        Self {
-            size,
-            alignment,
-            phase,
-            direction,
-        }
-    }
-}
-
-pub fn planned(check: &Check<'_>) {
-    let at = Builder::before(check.before, check.location);
-    fixed(
-        at,
-        at.advance(check.address, at.word(check.offset)),
-        check.into(),
-    );
 }
 
 /// Checks a number of bytes that is known now.
@@ -74,11 +45,12 @@ pub fn sized<'m>(at: Builder<'m>, address: Value<'m>, length: Value<'m>, directi
         call(&symbols::sized_routine(direction))
     );
     let operands = [address, at.resize(length, 32, false)];
-    at.assembly(&text, &format!("*m,ir,{CLOBBERS}"), &operands);
+    runtime::assembly(at, &text, &format!("*m,ir,{CLOBBERS}"), &operands);
 }
 
 pub fn range<'m>(at: Builder<'m>, address: Value<'m>, length: Value<'m>, direction: Direction) {
-    at.call(
+    runtime::call(
+        at,
         &symbols::range_function(direction),
         at.module().void(),
         &[address, length],
@@ -112,7 +84,12 @@ fn inline<'m>(at: Builder<'m>, address: Value<'m>, size: u8, shape: Shape) {
          .byte 0xe9\n.long .Lback${{:uid}}-.-4\n.previous",
         call(&symbols::miss_routine(shape.direction, size))
     );
-    at.assembly(&text, &("*m,".repeat(operands.len()) + CLOBBERS), &operands);
+    runtime::assembly(
+        at,
+        &text,
+        &("*m,".repeat(operands.len()) + CLOBBERS),
+        &operands,
+    );
 }
 
 /// For each probe, its distance from the address and the instructions that follow its `xor`.

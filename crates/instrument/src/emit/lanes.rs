@@ -13,7 +13,7 @@ pub fn check<'m>(at: Builder<'m>, lanes: &Lanes<'m>) {
     let enabled = enabled_bits(at, lanes);
     let ty = enabled.ty();
     let any = |at: Builder<'m>, bits| at.compare(Predicate::NotEqual, bits, ty.zero());
-    flow::repeat(at, enabled, Some(any(at, enabled)), |at, bits| {
+    flow::repeat_checks(at, enabled, Some(any(at, enabled)), |at, bits| {
         let left = check_some(at, lanes, bits);
         (left, any(at, left))
     });
@@ -108,5 +108,5 @@ fn count_bits<'m>(at: Builder<'m>, intrinsic: &str, bits: Value<'m>) -> Value<'m
         let zero_is_poison = at.module().integer(1).zero();
         arguments.push(zero_is_poison);
     }
-    at.resize(at.call(&name, bits.ty(), &arguments), 64, false)
+    at.resize(at.call(&name, bits.ty(), &arguments).value(), 64, false)
 }

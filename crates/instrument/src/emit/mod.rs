@@ -1,8 +1,13 @@
 //! Changing the code, as a plan says.
 
-pub mod atomics;
-pub mod calls;
-pub mod check;
+mod atomics;
+mod calls;
+mod check;
 mod flow;
-pub mod lanes;
+mod lanes;
+pub mod plan;
+mod runtime;
+pub mod sampling;
 pub mod signature;
+mod slots;
+mod sweeps;

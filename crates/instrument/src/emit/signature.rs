@@ -3,19 +3,18 @@
 //! After a call the signature is *stale*: it still holds that call's constant. It is put right only
 //! when the runtime could next see it, so a run of calls costs one store each.
 
-use deadheat_layout::header;
+use deadheat_layout::{header, sampling::UNCHECKED_PREFIX};
 
+use super::runtime;
 use crate::{
     analysis::{
         cfg::{BlockId, Cfg},
         effects::is_constant_function,
         loops::Loops,
+        marks,
     },
-    ir::{Builder, Function, Instruction, Opcode, Place},
+    ir::{Builder, Function, Instruction, Opcode},
 };
-
-/// LLVM's number for memory that is addressed through `gs`.
-pub const GS_SPACE: u32 = 256;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Need {
@@ -42,7 +41,7 @@ pub fn maintain(function: Function<'_>, seed: u64) {
     let module = function.module();
     let first = cfg.blocks[home].start();
     let at = Builder::before(first, first.location());
-    let slot = at.reinterpret(at.word(header::SIGNATURE.into()), module.pointer(GS_SPACE));
+    let slot = runtime::thread_field(at, header::SIGNATURE);
     let entry = at.load(module.integer(32), slot, true);
     for (index, &(_, before, need)) in (0..).zip(&stores) {
         let at = Builder::before(before, before.location());
@@ -65,7 +64,10 @@ fn need(instruction: Instruction<'_>) -> Option<Need> {
         return None;
     }
     let callee = instruction.callee();
-    if is_ours(instruction) || instruction.is_must_tail() {
+    if callee.is_some_and(|callee| callee.name().starts_with(UNCHECKED_PREFIX)) {
+        return None;
+    }
+    if marks::is_ours(instruction) || instruction.is_must_tail() {
         Some(Need::Entry)
     } else if instruction.called_value().is_assembly()
         || callee.is_some_and(|callee| callee.is_intrinsic() || is_constant_function(callee))
@@ -74,17 +76,6 @@ fn need(instruction: Instruction<'_>) -> Option<Need> {
     } else {
         Some(Need::Call)
     }
-}
-
-/// Whether a call is a check or a call of the runtime that was added here.
-pub fn is_ours(call: Instruction<'_>) -> bool {
-    let called = call.called_value();
-    let named = || {
-        ["__tsan_", "__deadheat_"]
-            .iter()
-            .any(|prefix| called.name().starts_with(prefix))
-    };
-    (called.is_assembly() || named()) && call.has(Place::Function, "nomerge")
 }
 
 type Store<'m> = (BlockId, Instruction<'m>, Need);

@@ -102,6 +102,8 @@ api! {
         LLVMGetNextFunction(Ref) -> Ref;
         LLVMGetNamedFunction(Ref, Text) -> Ref;
         LLVMAddFunction(Ref, Text, Ref) -> Ref;
+        LLVMGetFirstGlobal(Ref) -> Ref;
+        LLVMGetNextGlobal(Ref) -> Ref;
         LLVMGetFirstGlobalIFunc(Ref) -> Ref;
         LLVMGetNextGlobalIFunc(Ref) -> Ref;
         LLVMGetGlobalIFuncResolver(Ref) -> Ref;
@@ -188,6 +190,8 @@ api! {
         LLVMSetSuccessor(Ref, c_uint, Ref);
         LLVMIsConditional(Ref) -> Bool;
         LLVMGetCondition(Ref) -> Ref;
+        LLVMSetCondition(Ref, Ref);
+        LLVMGetCalledFunctionType(Ref) -> Ref;
         LLVMGetIncomingBlock(Ref, c_uint) -> Ref;
         LLVMAddIncoming(Ref, *const Ref, *const Ref, c_uint);
         LLVMGetICmpPredicate(Ref) -> c_uint;

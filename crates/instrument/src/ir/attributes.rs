@@ -31,6 +31,13 @@ impl Module<'_> {
         )
     }
 
+    fn alignment_in(&self, attribute: Ref) -> u64 {
+        if attribute.is_null() {
+            return 1;
+        }
+        llvm!(self, LLVMGetEnumAttributeValue(attribute))
+    }
+
     fn attribute(&self, name: &str, value: u64) -> Ref {
         let kind = self.attribute_kind(name);
         assert_ne!(kind, 0, "LLVM has no attribute {name}");
@@ -55,6 +62,12 @@ impl Function<'_> {
     pub fn touches_no_memory(self) -> bool {
         let memory = self.find(Place::Function, "memory");
         !memory.is_null() && llvm!(self.module, LLVMGetEnumAttributeValue(memory)) == 0
+    }
+
+    /// The alignment that is promised for a pointer parameter.
+    pub fn parameter_alignment(self, position: usize) -> u64 {
+        self.module
+            .alignment_in(self.find(Place::Parameter(position), "align"))
     }
 
     pub fn add_attribute(self, name: &str, value: u64) {
@@ -132,11 +145,8 @@ impl<'m> Instruction<'m> {
 
     /// The alignment that this call promises for a pointer argument.
     pub fn argument_alignment(self, position: usize) -> u64 {
-        let attribute = self.find(Place::Parameter(position), "align");
-        if attribute.is_null() {
-            return 1;
-        }
-        llvm!(self.module, LLVMGetEnumAttributeValue(attribute))
+        self.module
+            .alignment_in(self.find(Place::Parameter(position), "align"))
     }
 
     pub(super) fn add_attribute(self, place: Place, name: &str) {

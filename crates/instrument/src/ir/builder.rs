@@ -6,7 +6,7 @@ use super::{
     api::Ref,
     attributes::Place,
     codes::{Opcode, Predicate},
-    context::{Module, c_name},
+    context::Module,
     handles::{Block, Instruction, Location, Type, Value},
     types::Shape,
 };
@@ -210,24 +210,26 @@ impl<'m> Builder<'m> {
     }
 
     /// Calls a C function or an intrinsic that does not unwind, declaring it if need be.
-    pub fn call(self, name: &str, result: Type<'m>, arguments: &[Value<'m>]) -> Value<'m> {
+    pub fn call(self, name: &str, result: Type<'m>, arguments: &[Value<'m>]) -> Instruction<'m> {
         let module = self.module;
-        let (ty, symbol) = (module.function_type(result, arguments), c_name(name));
-        let mut callee = llvm!(module, LLVMGetNamedFunction(module.raw, symbol.as_ptr()));
-        if callee.is_null() {
-            callee = llvm!(module, LLVMAddFunction(module.raw, symbol.as_ptr(), ty.raw));
-        }
+        let ty = module.function_type(result, arguments);
+        let callee = module.declare(name, ty).raw;
         let call = self.call_value(ty, callee, arguments);
         for (position, argument) in arguments.iter().enumerate() {
             if matches!(argument.ty().bits(), Some(8 | 16)) && !name.starts_with("llvm.") {
                 call.add_attribute(Place::Parameter(position), "zeroext");
             }
         }
-        call.value()
+        call
     }
 
     /// Adds a statement of AT&T assembly that has side effects. Pointers are memory operands.
-    pub fn assembly(self, text: &str, constraints: &str, operands: &[Value<'m>]) -> Value<'m> {
+    pub fn assembly(
+        self,
+        text: &str,
+        constraints: &str,
+        operands: &[Value<'m>],
+    ) -> Instruction<'m> {
         let module = self.module;
         let ty = module.function_type(module.void(), operands);
         let statement = llvm!(
@@ -250,7 +252,7 @@ impl<'m> Builder<'m> {
                 call.set_element_type(position, module.integer(8));
             }
         }
-        call.value()
+        call
     }
 
     fn call_value(self, ty: Type<'m>, callee: Ref, arguments: &[Value<'m>]) -> Instruction<'m> {

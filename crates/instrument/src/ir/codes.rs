@@ -66,6 +66,13 @@ codes! {
 }
 
 impl Predicate {
+    pub fn holds_for_equals(self) -> bool {
+        !matches!(
+            self,
+            Self::NotEqual | Self::Above | Self::Below | Self::Greater | Self::Less
+        )
+    }
+
     /// The predicate that holds when this one does not.
     pub fn negated(self) -> Self {
         match self {

@@ -3,7 +3,7 @@
 use std::{
     borrow::Cow,
     cell::RefCell,
-    ffi::{CStr, CString, c_char},
+    ffi::{CStr, c_char},
     ptr::null_mut,
 };
 
@@ -193,8 +193,4 @@ fn copy_text(text: *const c_char) -> String {
     unsafe { CStr::from_ptr(text) }
         .to_string_lossy()
         .into_owned()
-}
-
-pub(super) fn c_name(name: &str) -> CString {
-    CString::new(name).expect("our own symbol names have no zero byte")
 }

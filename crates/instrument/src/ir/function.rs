@@ -1,9 +1,11 @@
 //! Functions and their blocks.
 
+use std::ffi::CString;
+
 use super::{
     codes::Opcode,
     context::Module,
-    handles::{Block, Function, Instruction, Value, linked},
+    handles::{Block, Function, Instruction, Type, Value, linked},
 };
 
 impl<'m> Module<'m> {
@@ -11,6 +13,21 @@ impl<'m> Module<'m> {
         let first = llvm!(self, LLVMGetFirstFunction(self.raw));
         linked(first, |raw| llvm!(self, LLVMGetNextFunction(raw)))
             .map(|raw| Function::new(self, raw))
+    }
+
+    /// The function of this name. If there is none yet, it is declared with the type `ty`.
+    pub(super) fn declare(&'m self, name: &str, ty: Type<'m>) -> Function<'m> {
+        let name = CString::new(name).expect("our own symbol names have no zero byte");
+        let mut raw = llvm!(self, LLVMGetNamedFunction(self.raw, name.as_ptr()));
+        if raw.is_null() {
+            raw = llvm!(self, LLVMAddFunction(self.raw, name.as_ptr(), ty.raw));
+        }
+        Function::new(self, raw)
+    }
+
+    pub fn variables(&'m self) -> impl Iterator<Item = Value<'m>> {
+        let first = llvm!(self, LLVMGetFirstGlobal(self.raw));
+        linked(first, |raw| llvm!(self, LLVMGetNextGlobal(raw))).map(|raw| Value::new(self, raw))
     }
 
     /// The functions that the dynamic linker calls to resolve an `ifunc`.
@@ -93,6 +110,18 @@ impl<'m> Block<'m> {
             .take_while(|instruction| instruction.opcode() == Opcode::Phi)
     }
 
+    /// The blocks that lead here, once for each edge.
+    pub fn predecessors(self) -> impl Iterator<Item = Self> {
+        let branches = self
+            .value()
+            .users()
+            .into_iter()
+            .filter_map(Value::as_instruction);
+        branches
+            .filter(|branch| !branch.is_removed())
+            .map(Instruction::block)
+    }
+
     pub fn terminator(self) -> Instruction<'m> {
         Instruction::new(
             self.module,
@@ -100,12 +129,19 @@ impl<'m> Block<'m> {
         )
     }
 
-    /// The first instruction that others may be put before. Leading stack slots stay in front, so
-    /// that splitting the entry block here leaves them static.
+    /// The first instruction that others may be put before.
+    pub fn after_phis(self) -> Instruction<'m> {
+        self.first_but(&[Opcode::Phi, Opcode::LandingPad])
+    }
+
+    /// The same, but after leading stack slots, which are static only in the entry block.
     pub fn start(self) -> Instruction<'m> {
-        let leads = |opcode| matches!(opcode, Opcode::Phi | Opcode::LandingPad | Opcode::Alloca);
+        self.first_but(&[Opcode::Phi, Opcode::LandingPad, Opcode::Alloca])
+    }
+
+    fn first_but(self, skipped: &[Opcode]) -> Instruction<'m> {
         self.instructions()
-            .find(|instruction| !leads(instruction.opcode()))
+            .find(|instruction| !skipped.contains(&instruction.opcode()))
             .expect("a block ends with a terminator")
     }
 

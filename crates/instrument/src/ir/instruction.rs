@@ -3,7 +3,7 @@
 use super::{
     api::Ref,
     codes::{Kind, Opcode, Ordering, Predicate, Update},
-    handles::{Block, Function, Instruction, Value},
+    handles::{Block, Function, Instruction, Type, Value},
     types::Shape,
 };
 
@@ -94,6 +94,11 @@ impl<'m> Instruction<'m> {
             .then(|| Value::new(module, llvm!(module, LLVMGetCondition(raw))))
     }
 
+    pub fn set_condition(self, condition: Value<'m>) {
+        assert!(self.condition().is_some());
+        llvm!(self.module, LLVMSetCondition(self.raw, condition.raw));
+    }
+
     /// A phi's values, each with the block that it comes from.
     pub fn incoming(self) -> impl Iterator<Item = (Value<'m>, Block<'m>)> {
         assert_eq!(self.opcode(), Opcode::Phi);
@@ -136,6 +141,37 @@ impl<'m> Instruction<'m> {
     /// The function that this calls directly, if it is such a call.
     pub fn callee(self) -> Option<Function<'m>> {
         self.is_call().then(|| self.called_value().as_function())?
+    }
+
+    /// Makes this call go to another function of the same type.
+    pub fn call_instead(self, name: &str) {
+        assert!(self.is_call());
+        let ty = Type::new(
+            self.module,
+            llvm!(self.module, LLVMGetCalledFunctionType(self.raw)),
+        );
+        self.set_operand(
+            self.value().operand_count() - 1,
+            self.module.declare(name, ty).value(),
+        );
+    }
+
+    /// The text of the assembly that this runs.
+    pub fn assembly(self) -> Option<String> {
+        let statement = self
+            .is_call()
+            .then(|| self.called_value())
+            .filter(|called| called.is_assembly())?;
+        let printed = self
+            .module
+            .take_message(llvm!(self.module, LLVMPrintValueToString(statement.raw)));
+        Some(
+            printed
+                .split('"')
+                .nth(1)?
+                .replace("\\0A", "\n")
+                .replace("\\09", " "),
+        )
     }
 
     /// The name of the intrinsic that this calls, without `llvm.`.

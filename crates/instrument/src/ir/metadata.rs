@@ -1,6 +1,9 @@
 //! Source locations, and the few other kinds of metadata that matter here.
 
-use super::handles::{Instruction, Location, Value};
+use super::{
+    api::Ref,
+    handles::{Instruction, Location, Value},
+};
 
 impl Location<'_> {
     /// The line, which is zero where the optimiser merged several.
@@ -74,6 +77,21 @@ impl<'m> Instruction<'m> {
         self.metadata(name).is_some()
     }
 
+    /// Attaches empty metadata of the kind `name`.
+    pub fn mark(self, name: &str) {
+        self.set_metadata(name, &[]);
+    }
+
+    fn set_metadata(self, name: &str, elements: &[Ref]) {
+        let Self { module, raw } = self;
+        let node = llvm!(
+            module,
+            LLVMMDNodeInContext2(module.context, elements.as_ptr(), elements.len())
+        );
+        let node = llvm!(module, LLVMMetadataAsValue(module.context, node));
+        llvm!(module, LLVMSetMetadata(raw, self.metadata_kind(name), node));
+    }
+
     /// Whether clang marked this as an access to an object's pointer to its virtual table.
     pub fn accesses_vptr(self) -> bool {
         // The type's name comes first in the old format of type-based alias tags, and third in the new.
@@ -86,7 +104,7 @@ impl<'m> Instruction<'m> {
 
     /// Says how often a conditional branch goes each way.
     pub fn set_weights(self, weights: [u32; 2]) {
-        let Self { module, raw } = self;
+        let module = self.module;
         let name = "branch_weights";
         let name = llvm!(
             module,
@@ -96,14 +114,6 @@ impl<'m> Instruction<'m> {
             let weight = module.integer(32).constant(weight.into());
             llvm!(module, LLVMValueAsMetadata(weight.raw))
         });
-        let node = llvm!(
-            module,
-            LLVMMDNodeInContext2(module.context, [name, taken, other].as_ptr(), 3)
-        );
-        let node = llvm!(module, LLVMMetadataAsValue(module.context, node));
-        llvm!(
-            module,
-            LLVMSetMetadata(raw, self.metadata_kind("prof"), node)
-        );
+        self.set_metadata("prof", &[name, taken, other]);
     }
 }

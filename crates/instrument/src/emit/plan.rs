@@ -1,0 +1,68 @@
+//! Carrying out the plan for a function.
+
+use super::{
+    atomics, calls,
+    check::{self, Shape},
+    flow, lanes,
+    sweeps::{self, Tally},
+};
+use crate::{
+    analysis::{
+        operation::Operation,
+        plan::{Check, Plan, Special},
+        scope::Depth,
+    },
+    ir::Builder,
+};
+
+/// The error names what the function has that cannot be checked.
+pub fn carry_out(plan: &Plan<'_>, depth: Depth) -> Result<(), String> {
+    let tallies: Vec<_> = plan.open_loops.iter().map(Tally::new).collect();
+    for (tally, open_loop) in tallies.iter().zip(&plan.open_loops) {
+        tally.settle(open_loop);
+    }
+    plan.counted_loops.iter().for_each(sweeps::counted);
+    for &Check {
+        before,
+        address,
+        offset,
+        span,
+        alignment,
+        phase,
+        open_loop,
+        location,
+    } in plan.checks()
+    {
+        let mut at = Builder::before(before, location);
+        if let Some(index) = open_loop {
+            at = flow::when(at, tallies[index].is_early, flow::OFTEN);
+        }
+        let shape = Shape {
+            size: span.size,
+            alignment,
+            phase,
+            direction: span.direction,
+        };
+        check::fixed(at, at.advance(address, at.word(offset)), shape);
+    }
+
+    // Atomics go last, since the rest of the plan may name their results.
+    let is_atomic = |special: &&Special<'_>| matches!(special.operation, Operation::Atomic);
+    let (last, first): (Vec<_>, Vec<_>) = plan.specials.iter().partition(is_atomic);
+    for &Special {
+        instruction,
+        operation,
+        location,
+    } in first.into_iter().chain(last)
+    {
+        let at = Builder::before(instruction, location);
+        match operation {
+            Operation::Masked(masked) => lanes::check(at, &masked),
+            Operation::VptrStore => calls::vptr_update(at, instruction),
+            Operation::Bulk(kind) if depth == Depth::Accesses => calls::bulk(at, instruction, kind),
+            Operation::Atomic => atomics::replace(at, instruction)?,
+            Operation::Bulk(_) | Operation::Plain(_) => {}
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,31 @@
+//! The ways in which added code reaches the runtime.
+
+use crate::{
+    analysis::marks,
+    ir::{Builder, Type, Value},
+};
+
+/// LLVM's number for memory that is addressed through `gs`.
+const GS_SPACE: u32 = 256;
+
+/// Calls a C function of the runtime.
+pub fn call<'m>(
+    at: Builder<'m>,
+    name: &str,
+    result: Type<'m>,
+    arguments: &[Value<'m>],
+) -> Value<'m> {
+    let call = at.call(name, result, arguments);
+    call.mark(marks::ADDED);
+    call.value()
+}
+
+/// Adds assembly that may call a routine of the runtime.
+pub fn assembly<'m>(at: Builder<'m>, text: &str, constraints: &str, operands: &[Value<'m>]) {
+    at.assembly(text, constraints, operands).mark(marks::ADDED);
+}
+
+/// The address of something that lies at `offset` from `gs`.
+pub fn thread_field(at: Builder<'_>, offset: i32) -> Value<'_> {
+    at.reinterpret(at.word(offset.into()), at.module().pointer(GS_SPACE))
+}
