@@ -76,6 +76,14 @@ impl Heap {
         large.insert(start, size);
     }
 
+    #[inline]
+    pub fn size(&self, start: usize) -> Option<usize> {
+        let word = self.starts.get(start)?.at(start).load(Relaxed);
+        self.decode(start, word)
+            .filter(|_| word & LIVE != 0)
+            .map(|block| block.size)
+    }
+
     /// Returns the size of the live block that starts here.
     #[inline]
     pub fn remove(&self, start: usize) -> Option<usize> {

@@ -9,6 +9,7 @@ use core::sync::atomic::Ordering::{Acquire, Relaxed};
 
 use super::Thread;
 use crate::lock::wait_until;
+use crate::race::ThreadId;
 use crate::workspace::{Control, Presence};
 
 /// Names a [`Thread`] until it retires. It is for one system thread at a time.
@@ -23,6 +24,12 @@ impl ThreadHandle {
     #[inline]
     pub fn control(self) -> &'static Control {
         self.0
+    }
+
+    /// For the thread itself, and for its creator until it starts.
+    pub fn id(self) -> ThreadId {
+        // SAFETY: the thread has not retired, and its id never changes.
+        unsafe { (*self.thread()).id }
     }
 
     /// `None` if the thread is inside already.

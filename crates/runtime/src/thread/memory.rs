@@ -43,6 +43,12 @@ impl Thread {
         label
     }
 
+    /// The size that was asked for, if a live block starts here.
+    #[inline]
+    pub fn block_size(&self, start: usize) -> Option<usize> {
+        self.detector.heap.size(start)
+    }
+
     /// Call before the block is really freed. Returns its size, if it is a live block.
     #[inline]
     pub fn free(&mut self, site: Site, start: usize) -> Option<usize> {

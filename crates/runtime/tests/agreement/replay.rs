@@ -240,7 +240,12 @@ impl Play {
             },
         );
         // Sites differ, so that records do not merge and lists grow long.
-        thread.access(Site::new(SITE.address + start % 13), start, bytes.len(), kind);
+        thread.access(
+            Site::new(SITE.address + start % 13),
+            start,
+            bytes.len(),
+            kind,
+        );
     }
 
     fn update(&mut self, who: usize, bytes: &Range<usize>, orders: [MemoryOrder; 2], wrote: bool) {
