@@ -1,5 +1,6 @@
 //! Project tasks: test and bench.
 
+mod bench;
 mod packages;
 mod test;
 
@@ -10,10 +11,13 @@ use clap::Parser;
 enum Task {
     /// Install the Debian packages that are missing, then run every linter and test.
     Test,
+    /// Measure Deadheat beside ThreadSanitizer.
+    Bench(bench::Args),
 }
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Test => test::run(),
+        Task::Bench(args) => bench::run(args),
     }
 }

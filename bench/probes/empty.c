@@ -1,0 +1,2 @@
+// Does nothing, so that start-up and exit can be timed.
+int main(void) { return 0; }
