@@ -76,6 +76,11 @@ impl Stamp {
     }
 
     #[inline]
+    pub fn only_reads(self) -> bool {
+        !self.strength().conflicts_with(Strength::READ)
+    }
+
+    #[inline]
     pub fn is_allocation(self) -> bool {
         self.0 & Self::ALLOCATION_BIT != 0
     }

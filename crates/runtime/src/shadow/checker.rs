@@ -21,6 +21,16 @@ pub(crate) struct Extent {
     pub part_order: u32,
 }
 
+impl Extent {
+    #[inline(always)]
+    pub(super) fn line(start: usize) -> Self {
+        Self {
+            start,
+            part_order: 0,
+        }
+    }
+}
+
 /// Two unordered accesses to the same parts.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Conflict {
@@ -38,7 +48,9 @@ pub(crate) struct Checker {
     pub repeats: usize,
     /// Roughly, how many lists this thread has made.
     pub lists_made: usize,
-    pub(crate) memory: ArenaCache,
+    /// The thread has met a replicated line, so looking before it locks may pay.
+    pub(super) uses_replicas: bool,
+    pub memory: ArenaCache,
     epochs: &'static Epochs,
     /// The last epoch found to happen before this thread. Neighbouring records often share one.
     ordered: Epoch,
@@ -52,13 +64,14 @@ impl Checker {
             conflicts: Vec::new(),
             repeats: 0,
             lists_made: 0,
+            uses_replicas: false,
             memory,
             epochs,
             ordered,
         }
     }
 
-    /// Checks the access against `list`, and adds it.
+    /// Checks the access against `list`, and adds it. Returns whether it met another thread's read.
     #[inline(always)]
     pub(super) fn record(
         &mut self,
@@ -66,9 +79,10 @@ impl Checker {
         list: &mut List,
         extent: Extent,
         query: Query,
-    ) {
+    ) -> bool {
         const NONE: usize = usize::MAX;
         let (mut same, mut vacant, mut repeat) = (NONE, NONE, 0);
+        let mut met_read = false;
         let (masks, stamps) = list.columns();
         for (group, (masks, stamps)) in masks
             .chunks_mut(GROUP)
@@ -79,6 +93,7 @@ impl Checker {
             while found.foreign != 0 {
                 let index = found.foreign.trailing_zeros() as usize;
                 found.foreign &= found.foreign - 1;
+                met_read |= Stamp(stamps[index]).only_reads();
                 self.meet(&mut masks[index], Stamp(stamps[index]), extent, query);
                 found.vacant |= u8::from(masks[index] == 0) << index;
             }
@@ -99,6 +114,7 @@ impl Checker {
         let (masks, stamps) = list.columns();
         masks[index] |= query.parts;
         stamps[index] = query.stamp.0;
+        met_read
     }
 
     /// Settles the access with one overlapping record that may be another thread's.

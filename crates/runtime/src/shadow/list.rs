@@ -9,12 +9,18 @@ use bytemuck::Zeroable;
 
 use crate::arch;
 use crate::lock::wait_until;
-use crate::memory::ArenaCache;
+use crate::memory::{ADDRESS_LIMIT, ArenaCache};
 use crate::stamp::Stamp;
 
 /// A record takes `2^RECORD_ORDER` bytes.
 const RECORD_ORDER: u32 = 4;
 const ORDER_BITS: usize = 31;
+const ADDRESS_BITS: usize = ADDRESS_LIMIT - 1 - ORDER_BITS;
+/// The top bits count reads that met another thread's read since the last write.
+const ONE_SHARED_READ: usize = 1 << 57;
+const SHARING_BITS: usize = !(ONE_SHARED_READ - 1);
+/// The count has reached its end, and the line may have [replicas](super::replicas).
+const REPLICATED: usize = 1 << 63;
 const ABSENT: usize = 0;
 const LOCKED: usize = 1;
 const EMPTY: usize = ORDER_BITS + 1;
@@ -53,7 +59,7 @@ impl List {
         // SAFETY: the list owns an initialised block of this size, or is `EMPTY`, whose address
         // is aligned and not null.
         unsafe {
-            let masks = (self.0 & !ORDER_BITS) as *mut u64;
+            let masks = (self.0 & ADDRESS_BITS) as *mut u64;
             let stamps = core::slice::from_raw_parts_mut(masks.add(capacity), capacity);
             (core::slice::from_raw_parts_mut(masks, capacity), stamps)
         }
@@ -88,9 +94,47 @@ impl List {
         for (index, (mask, stamp)) in self.records().enumerate() {
             (masks[index], stamps[index]) = (*mask, stamp.0);
         }
+        larger.0 |= self.0 & SHARING_BITS;
         self.remove(memory);
         *self = larger;
         length
+    }
+
+    /// Adds the records of `other` that are `wanted`, with no check.
+    pub fn copy_from(
+        &mut self,
+        other: &mut Self,
+        memory: &mut ArenaCache,
+        wanted: fn(Stamp) -> bool,
+    ) {
+        for (mask, stamp) in other
+            .records()
+            .filter(|(mask, stamp)| **mask != 0 && wanted(*stamp))
+        {
+            let place = self
+                .records()
+                .position(|(mask, held)| *mask == 0 || held == stamp);
+            let index = place.unwrap_or_else(|| self.grow(memory));
+            let (masks, stamps) = self.columns();
+            masks[index] |= *mask;
+            stamps[index] = stamp.0;
+        }
+    }
+
+    #[inline]
+    pub fn is_replicated(&self) -> bool {
+        self.0 & REPLICATED != 0
+    }
+
+    /// In a replica the count means nothing, and may wrap round.
+    #[inline]
+    pub fn count_shared_read(&mut self) {
+        self.0 = self.0.wrapping_add(ONE_SHARED_READ);
+    }
+
+    #[inline]
+    pub fn end_sharing(&mut self) {
+        self.0 &= !SHARING_BITS;
     }
 
     /// Frees the records, and leaves the node absent.
@@ -99,7 +143,7 @@ impl List {
         if self.order() != 0 {
             // SAFETY: `with_room` took this block, and this list was its only owner.
             unsafe {
-                let block = NonNull::new_unchecked((self.0 & !ORDER_BITS) as *mut u8);
+                let block = NonNull::new_unchecked((self.0 & ADDRESS_BITS) as *mut u8);
                 memory.give(self.order() + RECORD_ORDER, block);
             }
         }
@@ -130,13 +174,24 @@ impl Slot {
     }
 
     #[inline]
+    pub fn is_used(&self) -> bool {
+        self.0.load(Ordering::Relaxed) != ABSENT
+    }
+
+    /// A hint, taken without the lock.
+    #[inline]
+    pub fn seems_replicated(&self) -> bool {
+        self.0.load(Ordering::Relaxed) & REPLICATED != 0
+    }
+
+    #[inline]
     pub fn prefetch(&self) {
         arch::prefetch(self.0.as_ptr() as usize);
     }
 
     #[inline]
     pub fn prefetch_records(&self) {
-        arch::prefetch(self.0.load(Ordering::Relaxed));
+        arch::prefetch(self.0.load(Ordering::Relaxed) & ADDRESS_BITS);
     }
 }
 

@@ -1,31 +1,26 @@
 //! Shadow memory: for every byte, the past accesses that a later one could race with.
 
 mod checker;
+mod lines;
 mod list;
 mod range;
+mod replicas;
 mod tree;
 
 use core::ops::Range;
 
-pub(crate) use self::checker::{Checker, Conflict, Extent};
+pub(crate) use self::checker::{Checker, Conflict};
+pub(crate) use self::lines::LineAccess;
+use self::lines::{CheckLines, Lines};
 use self::range::Sweep;
-use self::tree::Region;
 pub(crate) use self::tree::{LINE, PAGE, SPAN};
 use crate::arch::{Simd, Task, Vectors};
-use crate::memory::{Arena, ArenaCache, Directory, NoAddressSpace};
-use crate::scan::{Query, Scanner};
+use crate::memory::{Arena, ArenaCache, NoAddressSpace};
+use crate::scan::{Scalar, Scanner};
 use crate::stamp::Stamp;
 
-/// An access to some bytes of one line.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct LineAccess {
-    pub line: usize,
-    pub bytes: u64,
-    pub stamp: Stamp,
-}
-
 pub(crate) struct Shadow {
-    regions: Directory<Region>,
+    lines: Lines,
     lists: Arena,
     vectors: Vectors,
 }
@@ -34,7 +29,7 @@ impl Shadow {
     pub fn new(simd: Simd) -> Result<Self, NoAddressSpace> {
         let vectors = Vectors::best_up_to(simd);
         Ok(Self {
-            regions: Directory::new()?,
+            lines: Lines::new()?,
             lists: Arena::new(),
             vectors,
         })
@@ -52,7 +47,7 @@ impl Shadow {
     #[inline]
     pub fn check_lines(&self, checker: &mut Checker, accesses: &[LineAccess]) {
         self.vectors.run(CheckLines {
-            regions: &self.regions,
+            lines: &self.lines,
             checker,
             accesses,
         });
@@ -61,7 +56,7 @@ impl Shadow {
     #[inline]
     pub fn check_range(&self, checker: &mut Checker, range: Range<usize>, stamp: Stamp) {
         self.vectors.run(CheckRange {
-            regions: &self.regions,
+            lines: &self.lines,
             checker,
             range,
             stamp,
@@ -69,9 +64,9 @@ impl Shadow {
     }
 
     pub fn forget(&self, checker: &mut Checker, range: Range<usize>) {
-        let scanner = crate::scan::Scalar;
+        let scanner = Scalar;
         Sweep {
-            regions: &self.regions,
+            lines: &self.lines,
             checker,
             scanner,
             stamp: None,
@@ -85,58 +80,14 @@ impl Shadow {
     pub unsafe fn forget_all(&self) {
         // SAFETY: the caller's promise. No list is reachable once the regions are zero.
         unsafe {
-            self.regions.discard_all();
+            self.lines.forget_all();
             self.lists.discard_all();
         }
     }
 }
 
-struct CheckLines<'a> {
-    regions: &'a Directory<Region>,
-    checker: &'a mut Checker,
-    accesses: &'a [LineAccess],
-}
-
-impl Task for CheckLines<'_> {
-    #[inline(always)]
-    fn run(self, scanner: impl Scanner) {
-        /// How far ahead to fetch records. Their slots are fetched twice as far ahead.
-        const AHEAD: usize = 6;
-        let Self {
-            regions,
-            checker,
-            accesses,
-        } = self;
-        let slot = |index: usize| {
-            let line = accesses.get(index)?.line;
-            Some(regions.get(line)?.line(line))
-        };
-        for (index, access) in accesses.iter().enumerate() {
-            if let Some(slot) = slot(index + 2 * AHEAD) {
-                slot.prefetch();
-            }
-            if let Some(slot) = slot(index + AHEAD) {
-                slot.prefetch_records();
-            }
-            let mut list = regions
-                .get_or_make(access.line)
-                .open_line(access.line, checker);
-            let extent = Extent {
-                start: access.line,
-                part_order: 0,
-            };
-            checker.record(
-                scanner,
-                &mut list,
-                extent,
-                Query::new(access.bytes, access.stamp),
-            );
-        }
-    }
-}
-
 struct CheckRange<'a> {
-    regions: &'a Directory<Region>,
+    lines: &'a Lines,
     checker: &'a mut Checker,
     range: Range<usize>,
     stamp: Stamp,
@@ -146,13 +97,13 @@ impl Task for CheckRange<'_> {
     #[inline(always)]
     fn run(self, scanner: impl Scanner) {
         let Self {
-            regions,
+            lines,
             checker,
             range,
             stamp,
         } = self;
         Sweep {
-            regions,
+            lines,
             checker,
             scanner,
             stamp: Some(stamp),

@@ -6,10 +6,10 @@ use core::sync::atomic::Ordering::Relaxed;
 use deadheat_model::Strength;
 
 use super::checker::{Checker, Extent};
+use super::lines::{LineAccess, Lines};
 use super::list::List;
 use super::tree::{Branch, LINE, PAGE, Region};
 use crate::bits;
-use crate::memory::Directory;
 use crate::scan::{Query, Scanner};
 use crate::stamp::Stamp;
 
@@ -19,7 +19,7 @@ const SHORT: usize = 4 * LINE;
 
 /// One pass over a range. With no stamp, it only forgets.
 pub(super) struct Sweep<'a, S> {
-    pub regions: &'a Directory<Region>,
+    pub lines: &'a Lines,
     pub checker: &'a mut Checker,
     pub scanner: S,
     pub stamp: Option<Stamp>,
@@ -36,18 +36,7 @@ impl<'a, S: Scanner> Sweep<'a, S> {
         };
         for edge in [head, tail] {
             for (start, bytes) in bits::pieces(edge, 1) {
-                let Some(region) = self.region(start) else {
-                    continue;
-                };
-                let mut list = region.open_line(start, self.checker);
-                self.apply(
-                    &mut list,
-                    Extent {
-                        start,
-                        part_order: 0,
-                    },
-                    bytes,
-                );
+                self.line(start, bytes);
             }
         }
         if lines.is_empty() {
@@ -71,10 +60,25 @@ impl<'a, S: Scanner> Sweep<'a, S> {
     }
 
     #[inline(always)]
+    fn line(&mut self, line: usize, bytes: u64) {
+        if let Some(stamp) = self.stamp {
+            self.lines.check(
+                self.scanner,
+                self.checker,
+                LineAccess { line, bytes, stamp },
+            );
+        } else if let Some(region) = self.region(line) {
+            let mut list = region.open_line(line, self.checker);
+            self.lines.recall(line, &mut list, self.checker);
+            self.apply(&mut list, Extent::line(line), bytes);
+        }
+    }
+
+    #[inline(always)]
     fn region(&self, address: usize) -> Option<&'a Region> {
         match self.stamp {
-            Some(_) => Some(self.regions.get_or_make(address)),
-            None => self.regions.get(address),
+            Some(_) => Some(self.lines.regions.get_or_make(address)),
+            None => self.lines.regions.get(address),
         }
     }
 
@@ -101,15 +105,11 @@ impl<'a, S: Scanner> Sweep<'a, S> {
         for index in bits::members(present) {
             let start = start + index * LINE;
             let mut line = region.line(start).lock();
+            if !self.stamp.is_some_and(Stamp::only_reads) {
+                self.lines.recall(start, &mut line, self.checker);
+            }
             if self.stamp.is_some_and(|stamp| !stamp.is_allocation()) {
-                self.apply(
-                    &mut line,
-                    Extent {
-                        start,
-                        part_order: 0,
-                    },
-                    !0,
-                );
+                self.apply(&mut line, Extent::line(start), !0);
             }
             self.join(&mut line);
         }
@@ -149,7 +149,8 @@ impl<'a, S: Scanner> Sweep<'a, S> {
     fn apply(&mut self, list: &mut List, extent: Extent, parts: u64) {
         match self.stamp {
             Some(stamp) => {
-                self.checker
+                _ = self
+                    .checker
                     .record(self.scanner, list, extent, Query::new(parts, stamp))
             }
             None => list.records().for_each(|(mask, _)| *mask &= !parts),

@@ -175,6 +175,12 @@ impl Play {
                 let mut thread = self.players[who].handle.enter().unwrap();
                 thread.strided_access(SITE, first, size, stride, count, kind);
             }
+            Step::ReadOften(ref bytes) => {
+                for reader in [who, 0].into_iter().cycle().take(80) {
+                    self.access(reader, bytes, false);
+                    self.step(reader, &Step::Fence(MemoryOrder::Release));
+                }
+            }
             Step::Lock(lock, mode) => _ = self.lock(who, lock % LOCKS, mode),
             Step::Unlock => self.unlock(who),
             Step::Acquire(index) => {

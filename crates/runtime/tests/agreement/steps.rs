@@ -30,6 +30,8 @@ pub enum Step {
         count: usize,
         writes: bool,
     },
+    /// Threads take turns to read the same bytes in many epochs, so that the line is replicated.
+    ReadOften(Range<usize>),
     Lock(usize, LockMode),
     Unlock,
     Acquire(usize),
@@ -93,6 +95,7 @@ fn step() -> impl Strategy<Value = Step> {
         }),
         4 => (0..LOCKS, mode).prop_map(|(lock, mode)| Step::Lock(lock, mode)),
         5 => Just(Step::Unlock),
+        1 => offset().prop_map(|start| Step::ReadOften(start..start + 4)),
         2 => (0..2usize).prop_map(Step::Acquire),
         2 => (0..2usize).prop_map(Step::Release),
         4 => (atomic(), order()).prop_map(|(bytes, order)| Step::Load(bytes, order)),
