@@ -32,8 +32,10 @@ int main(int argc, char **argv) {
     std::sort(own, own + half);
     return own->key;
   });
-  std::inplace_merge(records.data(), records.data() + half, records.data() + records.size());
-  for (const Record &record : records) {
+  std::vector<Record> merged(records.size());
+  const auto middle = records.begin() + static_cast<std::ptrdiff_t>(half);
+  std::merge(records.begin(), middle, middle, records.end(), merged.begin());
+  for (const Record &record : merged) {
     digest = (digest * 31) + record.serial;
   }
   std::cout << digest << '\n';
