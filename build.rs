@@ -1,0 +1,169 @@
+//! Builds the files that travel inside the command: the runtime, what links it, and clang's hook.
+//!
+//! They need a profile and crate types of their own, so a nested cargo builds them.
+
+use std::{
+    collections::BTreeSet,
+    env,
+    ffi::OsStr,
+    fs,
+    hash::{DefaultHasher, Hasher},
+    path::{Path, PathBuf},
+    process::Command,
+};
+
+use anyhow::{Context, Result, ensure};
+use object::{Object, ObjectSymbol, SymbolScope, read::archive::ArchiveFile};
+
+const TARGET: &str = "x86_64-unknown-linux-gnu";
+const PROFILE: &str = "runtime";
+
+/// Joins the runtime's thousands of sections, which every link of a user's would else walk.
+/// Reports leave out the frames between the two symbols.
+const JOIN_SECTIONS: &str = "SECTIONS {
+    .text : { __deadheat_code_start = .; *(.text .text.*) __deadheat_code_end = .; }
+    .rodata : { *(.rodata .rodata.*) }
+    .data.rel.ro : { *(.data.rel.ro .data.rel.ro.*) }
+    .data : { *(.data .data.*) }
+    .bss : { *(.bss .bss.*) }
+    /DISCARD/ : { *(.llvmbc .llvmcmd .llvm_addrsig) }
+}";
+
+fn main() -> Result<()> {
+    ensure!(
+        env::var("TARGET")? == TARGET,
+        "Deadheat runs on {TARGET} only"
+    );
+    for input in ["build.rs", "crates", "Cargo.toml", "Cargo.lock"] {
+        println!("cargo::rerun-if-changed={input}");
+    }
+    let out = PathBuf::from(env::var_os("OUT_DIR").context("OUT_DIR is not set")?);
+
+    let archive = build_library(&out, "deadheat-posix", "staticlib")?;
+    let archive = archive.join("libdeadheat_posix.a");
+    let exports = exported_symbols(&archive)?;
+    join_runtime(&out, &archive, &exports)?;
+    write_link_aids(&out, &exports)?;
+
+    let hook = build_library(&out, "deadheat-clang", "cdylib")?;
+    let hook = hook.join("libdeadheat_clang.so");
+    run(tool(&out, "objcopy", ["--strip-unneeded"])
+        .arg(hook)
+        .arg("clang-hook.so"))?;
+
+    let mut hash = DefaultHasher::new();
+    for name in ["runtime.o", "exports.list", "stub.so", "clang-hook.so"] {
+        hash.write(&fs::read(out.join(name))?);
+    }
+    println!("cargo::rustc-env=PAYLOAD_HASH={:016x}", hash.finish());
+    Ok(())
+}
+
+/// Returns the folder that holds the built library.
+fn build_library(out: &Path, package: &str, kind: &str) -> Result<PathBuf> {
+    // Cargo keeps an OUT_DIR for each of check, build, test and release. They share one nested
+    // build, beside the folders of the profiles.
+    let target_dir = match out.ancestors().nth(2) {
+        Some(build) if build.ends_with("build") => build.join("../../payload"),
+        _ => out.join("payload"),
+    };
+    let mut cargo = Command::new(env::var_os("CARGO").context("CARGO is not set")?);
+    cargo
+        .args(["rustc", "--locked", "--lib", "--package", package])
+        .args(["--crate-type", kind, "--profile", PROFILE])
+        .args(["--target", TARGET, "--target-dir"])
+        .arg(&target_dir)
+        // This variable outranks every other source of flags, such as coverage or target-cpu.
+        .env("CARGO_ENCODED_RUSTFLAGS", "-Cforce-unwind-tables=yes")
+        .env("CARGO_BUILD_BUILD_DIR", &target_dir)
+        .env("RUSTC_WRAPPER", "")
+        .env("RUSTC_WORKSPACE_WRAPPER", "");
+    for (name, _) in env::vars_os() {
+        if name.as_encoded_bytes().starts_with(b"CARGO_PROFILE_") {
+            cargo.env_remove(name);
+        }
+    }
+    run(&mut cargo)?;
+    Ok(target_dir.join(TARGET).join(PROFILE))
+}
+
+/// The symbols that the runtime defines for programs, as against Rust's own.
+fn exported_symbols(archive: &Path) -> Result<BTreeSet<String>> {
+    let bytes = fs::read(archive).with_context(|| format!("reading {}", archive.display()))?;
+    let mut names = BTreeSet::new();
+    for member in ArchiveFile::parse(&*bytes)?.members() {
+        let member = member?;
+        if !member.name().starts_with(b"deadheat_") {
+            continue;
+        }
+        for symbol in object::File::parse(member.data(&*bytes)?)?.symbols() {
+            if symbol.scope() == SymbolScope::Dynamic && !is_rust_symbol(symbol.name()?) {
+                names.insert(symbol.name()?.to_owned());
+            }
+        }
+    }
+    Ok(names)
+}
+
+fn is_rust_symbol(name: &str) -> bool {
+    // Rust's older mangling looks like that of C++, but ends in a hash: `17h`, 16 digits, `E`.
+    let hash = name.len().checked_sub(20).and_then(|at| name.get(at..));
+    let prefixes = ["_R", "rust_", "__rust", "DW.ref."];
+    hash.is_some_and(|hash| hash.starts_with("17h") && hash.ends_with('E'))
+        || prefixes.iter().any(|prefix| name.starts_with(prefix))
+}
+
+/// Makes one object in which only the exports are global. Rust's other symbols would clash with a
+/// Rust library in the user's program, and its builtins would displace those of libm.
+fn join_runtime(out: &Path, archive: &Path, exports: &BTreeSet<String>) -> Result<()> {
+    fs::write(out.join("join.ld"), JOIN_SECTIONS)?;
+    fs::write(out.join("exports.txt"), each(exports, "", "\n"))?;
+    run(tool(out, "ld", ["-r", "-T", "join.ld", "-o", "runtime.o"])
+        .args(exports.iter().map(|name| format!("--undefined={name}")))
+        .arg(archive))?;
+    let keep = "--keep-global-symbols=exports.txt";
+    run(&mut tool(out, "objcopy", [keep, "runtime.o"]))
+}
+
+fn write_link_aids(out: &Path, exports: &BTreeSet<String>) -> Result<()> {
+    let list = format!("{{\n{}}};\n", each(exports, "  ", ";\n"));
+    fs::write(out.join("exports.list"), list)?;
+
+    // Intercepted functions stay out of the stub: a library must get their versions from libc.
+    let own = ["__tsan_", "__deadheat_", "__sanitizer_", "Annotate"];
+    let stub: String = exports
+        .iter()
+        .filter(|name| own.iter().any(|prefix| name.starts_with(prefix)))
+        .map(|name| format!(".globl {name}\n.type {name}, @function\n{name}: ud2\n"))
+        .collect();
+    fs::write(out.join("stub.s"), stub)?;
+    run(&mut tool(
+        out,
+        "as",
+        ["--noexecstack", "stub.s", "-ostub.o"],
+    ))?;
+    let soname = "-soname=deadheat-stub.so";
+    run(tool(out, "ld", ["-shared", soname, "stub.o"]).args(["-o", "stub.so"]))
+}
+
+fn each(names: &BTreeSet<String>, before: &str, after: &str) -> String {
+    names
+        .iter()
+        .flat_map(|name| [before, name, after])
+        .collect()
+}
+
+fn tool(folder: &Path, name: &str, args: impl IntoIterator<Item: AsRef<OsStr>>) -> Command {
+    let mut command = Command::new(name);
+    command.current_dir(folder).args(args);
+    command
+}
+
+fn run(command: &mut Command) -> Result<()> {
+    let name = command.get_program().display().to_string();
+    let status = command
+        .status()
+        .with_context(|| format!("cannot run {name}; building Deadheat needs binutils"))?;
+    ensure!(status.success(), "{name} failed: {status}");
+    Ok(())
+}

@@ -1,0 +1,5 @@
+//! `deadheat cc` as one word, for `CC=`.
+
+fn main() -> std::process::ExitCode {
+    deadheat::main(Some("cc"))
+}

@@ -1,0 +1,5 @@
+//! The `deadheat` command.
+
+fn main() -> std::process::ExitCode {
+    deadheat::main(None)
+}

@@ -1,0 +1,222 @@
+//! `deadheat doctor`: builds and runs a racy program in each way, and says what is missing.
+
+use std::{
+    fs,
+    io::{self, Write},
+    process::{Command, ExitCode, Stdio},
+};
+
+use anyhow::{Context, Result, bail, ensure};
+use deadheat_options::{Options, Source};
+
+use crate::{
+    alias,
+    cache::Cache,
+    compile::{self, Instrumentation, Job, Settings},
+    packages::{self, Need},
+    process,
+    scratch::Scratch,
+    toolchain::{self, Compiler, Language},
+};
+
+pub const NAME: &str = "doctor";
+
+/// Valid as C and as C++. The race is on line 4.
+const RACY_PROGRAM: &str = "\
+#include <pthread.h>
+#include <stddef.h>
+int shared;
+void *store(void *result) { shared++; return result; }
+int main(void) {
+  pthread_t thread;
+  pthread_create(&thread, NULL, store, NULL);
+  store(NULL);
+  return pthread_join(thread, NULL);
+}
+";
+const RACY_LINE: u32 = 4;
+
+pub fn command() -> clap::Command {
+    clap::Command::new(NAME).about("Try what works on this machine, and say how to get the rest")
+}
+
+/// Fails if `deadheat cc` or `deadheat c++` would not work as things stand.
+pub fn run() -> Result<ExitCode> {
+    let out = &mut io::stdout();
+    let cache = Cache::open()?;
+    writeln!(out, "deadheat {}", env!("CARGO_PKG_VERSION"))?;
+    writeln!(
+        out,
+        "The runtime is unpacked in {}\n",
+        cache.folder().display()
+    )?;
+
+    let chosen = toolchain::choose(Language::C, &cache);
+    let mut needs = Vec::new();
+    let mut healthy = chosen.is_ok();
+    match &chosen {
+        Ok(compiler) => {
+            writeln!(out, "In use: {compiler}")?;
+            healthy = examine(compiler, &cache, &mut needs, out)?;
+        }
+        Err(error) => writeln!(out, "No compiler is in use: {error:#}")?,
+    }
+    let mut compilers: Vec<_> = chosen.into_iter().collect();
+    for other in toolchain::installed(&cache) {
+        let kind = |compiler: &Compiler| (compiler.family, compiler.major_version);
+        if !compilers.iter().any(|seen| kind(seen) == kind(&other)) {
+            let variable = toolchain::COMPILER_VARIABLE;
+            writeln!(out, "With {variable}: {other}")?;
+            examine(&other, &cache, &mut needs, out)?;
+            compilers.push(other);
+        }
+    }
+
+    if compilers
+        .iter()
+        .all(|compiler| compile::try_tuned_path(compiler, &cache).is_err())
+    {
+        needs.push(Need::Clang);
+    }
+    needs.sort();
+    needs.dedup();
+    for need in needs {
+        writeln!(
+            out,
+            "\nFor {}:\n  {}",
+            need.purpose(),
+            packages::install_command(need)
+        )?;
+    }
+    if let Some(link) = alias::path().filter(|link| !link.exists()) {
+        let (name, target, link) = (alias::NAME, alias::TARGET, link.display());
+        writeln!(
+            out,
+            "\nFor the name {name} ({target} is the same):\n  sudo ln -s {target} {link}"
+        )?;
+    }
+    Ok(if healthy {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    })
+}
+
+/// Prints a line for each language, and returns whether both work.
+fn examine(
+    compiler: &Compiler,
+    cache: &Cache,
+    needs: &mut Vec<Need>,
+    out: &mut impl Write,
+) -> Result<bool> {
+    let mut settings = Settings::from_environment()?;
+    let tuned = compile::try_tuned_path(compiler, cache);
+    let path = match (settings.path, &tuned) {
+        (Some(Instrumentation::Portable), _) => "portable path, on request".into(),
+        (_, Err(reason)) => format!("portable path, as {reason:#}"),
+        (_, Ok(())) => "tuned path".to_owned(),
+    };
+    if tuned.is_err() {
+        settings.path = Some(Instrumentation::Portable);
+    }
+    let mut healthy = true;
+    for (language, name, need) in [
+        (Language::C, "C", Need::C),
+        (Language::Cxx, "C++", Need::Cxx),
+    ] {
+        let outcome = compiler
+            .sibling(language, cache)
+            .and_then(|compiler| find_a_race(&compiler, settings.clone(), cache));
+        match outcome {
+            Ok(()) => writeln!(
+                out,
+                "  ok      {name:<4} found a planted race by the {path}"
+            )?,
+            Err(error) => {
+                writeln!(out, "  FAILED  {name:<4} {error:#}")?;
+                healthy = false;
+                // Blame a missing package only if the compiler fails without us too.
+                if !builds_alone(compiler, language, cache) {
+                    needs.push(need);
+                }
+            }
+        }
+    }
+    Ok(healthy)
+}
+
+fn write_source(scratch: &Scratch, language: Language) -> Result<&'static str> {
+    let (name, tail) = match language {
+        Language::C => ("race.c", ""),
+        Language::Cxx => ("race.cc", "#include <string>\nstd::string text(99, 'x');\n"),
+    };
+    fs::write(scratch.path().join(name), [RACY_PROGRAM, tail].concat())?;
+    Ok(name)
+}
+
+fn find_a_race(compiler: &Compiler, settings: Settings, cache: &Cache) -> Result<()> {
+    let scratch = Scratch::new()?;
+    let source = write_source(&scratch, compiler.language)?;
+    let words = [
+        scratch.path().join(source).into(),
+        "-pthread".into(),
+        "-o".into(),
+        scratch.path().join("race").into(),
+    ];
+    let (status, complaint) = outcome(
+        &mut Job::new(compiler, &words, settings, cache)?.command,
+        &scratch,
+    )?;
+    ensure!(
+        status == Some(0),
+        "does not build: {}",
+        first_error(&complaint)
+    );
+
+    let mut program = Command::new(scratch.path().join("race"));
+    program
+        .env_remove(Source::Deadheat.variable())
+        .env_remove(Source::Tsan.variable());
+    let (status, report) = outcome(&mut program, &scratch)?;
+    if status != Some(Options::DEFAULT.exitcode) {
+        bail!("a planted race was not found: {}", first_error(&report));
+    }
+    ensure!(
+        report.contains(&format!("{source}:{RACY_LINE}")),
+        "the report does not name the racing line"
+    );
+    Ok(())
+}
+
+fn builds_alone(compiler: &Compiler, language: Language, cache: &Cache) -> bool {
+    let attempt = || -> Result<Option<i32>> {
+        let scratch = Scratch::new()?;
+        let source = scratch.path().join(write_source(&scratch, language)?);
+        let mut command = compiler.sibling(language, cache)?.command();
+        command
+            .arg(source)
+            .args(["-pthread", "-o"])
+            .arg(scratch.path().join("race"));
+        Ok(outcome(&mut command, &scratch)?.0)
+    };
+    matches!(attempt(), Ok(Some(0)))
+}
+
+/// The exit status and the standard error of `command`.
+fn outcome(command: &mut Command, scratch: &Scratch) -> Result<(Option<i32>, String)> {
+    scratch.adopt(command.stdin(Stdio::null()));
+    let output = command
+        .output()
+        .with_context(|| process::cannot_run(command))?;
+    Ok((
+        output.status.code(),
+        String::from_utf8_lossy(&output.stderr).into(),
+    ))
+}
+
+fn first_error(text: &str) -> &str {
+    let error = text.lines().find(|line| line.contains("error"));
+    error
+        .or(text.lines().next())
+        .unwrap_or("it ended with no message")
+}

@@ -1,0 +1,41 @@
+//! The subcommands.
+
+mod cc;
+mod doctor;
+mod run;
+
+use std::{ffi::OsString, process::ExitCode};
+
+use anyhow::Result;
+use clap::Command;
+
+use crate::toolchain::Language;
+
+/// Runs the subcommand that `words` start with.
+pub fn dispatch(words: &[OsString]) -> Result<ExitCode> {
+    // Every word after a compiler's name is the compiler's, `--help` and `--` too.
+    match words.split_first() {
+        Some((name, rest)) if name == "cc" => return cc::run(Language::C, rest),
+        Some((name, rest)) if name == "c++" => return cc::run(Language::Cxx, rest),
+        _ => {}
+    }
+    let matches = Command::new("deadheat")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about(env!("CARGO_PKG_DESCRIPTION"))
+        .no_binary_name(true)
+        .bin_name("deadheat")
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .subcommands([
+            run::command(),
+            cc::command("cc", "C"),
+            cc::command("c++", "C++"),
+            doctor::command(),
+        ])
+        .get_matches_from(words);
+    match matches.subcommand() {
+        Some((run::NAME, matches)) => run::run(matches),
+        Some((doctor::NAME, _)) => doctor::run(),
+        other => unreachable!("clap accepted the subcommand {other:?}"),
+    }
+}

@@ -1,0 +1,48 @@
+//! Both paths with clang.
+
+use std::ffi::OsString;
+
+use anyhow::Result;
+
+use super::{Additions, request::Request, tuned};
+use crate::{cache::Cache, toolchain::Compiler};
+
+/// The first clang that can be told which arguments may go unused.
+const BRACKETS_UNUSED_ARGUMENTS: u32 = 14;
+
+pub fn additions(compiler: &Compiler, request: &Request, cache: &Cache) -> Result<Additions> {
+    let mut overrides = vec!["-fasynchronous-unwind-tables"];
+    let mut environment = Vec::new();
+    if !request.unchecked {
+        overrides.extend(match request.has_other_sanitizers {
+            // Their runtimes must still be linked, so clang's driver must not learn of ours.
+            true => ["-Xclang", "-fsanitize=thread"],
+            false => ["-fsanitize=thread", "-fno-sanitize-link-runtime"],
+        });
+        if tuned::is_wanted_and_works(compiler, &request.settings, cache)? {
+            environment = tuned::environment(&request.settings, cache)?;
+        } else {
+            // clang's own pass skips accesses wider than 16 bytes, and masked ones.
+            overrides.extend(["-fno-vectorize", "-fno-slp-vectorize"]);
+        }
+    }
+    Ok(Additions {
+        defaults: quietly(compiler, &["-gline-tables-only"]),
+        overrides: quietly(compiler, &overrides),
+        environment,
+    })
+}
+
+/// `flags`, such that clang does not warn when a job has no use for them.
+fn quietly(compiler: &Compiler, flags: &[&str]) -> Vec<OsString> {
+    let flags = match compiler.major_version >= BRACKETS_UNUSED_ARGUMENTS {
+        true => [
+            &["--start-no-unused-arguments"],
+            flags,
+            &["--end-no-unused-arguments"],
+        ]
+        .concat(),
+        false => [flags, &["-Qunused-arguments"]].concat(),
+    };
+    flags.into_iter().map(OsString::from).collect()
+}

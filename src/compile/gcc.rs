@@ -1,0 +1,32 @@
+//! The portable path with GCC.
+
+use anyhow::{Result, ensure};
+
+use super::{Additions, Instrumentation, gcc_builtins, joined, request::Request};
+use crate::{cache::Cache, toolchain::Compiler};
+
+/// Gives flags to the compiler proper behind the back of GCC's driver, which would else link
+/// libtsan. Link-time compilation reads these specs too. The user's own flags come later and win.
+const SPECS: &str = "*cc1:\n+ -fsanitize=thread %{!E:-g1}\n\n";
+
+/// The first GCC to warn that libtsan does not understand fences, as our runtime does.
+const WARNS_OF_FENCES: u32 = 11;
+
+pub fn additions(compiler: &Compiler, request: &Request, cache: &Cache) -> Result<Additions> {
+    ensure!(
+        request.settings.path != Some(Instrumentation::Tuned),
+        "the tuned path needs clang, and the compiler is {compiler}"
+    );
+    let mut additions = Additions::default();
+    let specs = cache.store("gcc.specs", SPECS.as_bytes())?;
+    additions.defaults.push(joined("-specs=", specs));
+    let overrides = &mut additions.overrides;
+    overrides.push("-fasynchronous-unwind-tables".into());
+    if !request.unchecked {
+        overrides.extend(gcc_builtins::flags().map(Into::into));
+        if compiler.major_version >= WARNS_OF_FENCES {
+            overrides.push("-Wno-tsan".into());
+        }
+    }
+    Ok(additions)
+}

@@ -1,0 +1,31 @@
+//! The files that travel inside the command. `build.rs` makes them.
+
+/// Changes whenever one of the built files does.
+pub const HASH: &str = env!("PAYLOAD_HASH");
+
+pub struct File {
+    pub name: &'static str,
+    pub bytes: &'static [u8],
+}
+
+macro_rules! built {
+    ($name:literal) => {
+        File {
+            name: $name,
+            bytes: include_bytes!(concat!(env!("OUT_DIR"), "/", $name)),
+        }
+    };
+}
+
+/// The whole runtime as one object, in which only its interface is global.
+pub static RUNTIME: File = built!("runtime.o");
+
+/// The runtime's interface, as a linker's dynamic list.
+pub static EXPORTS: File = built!("exports.list");
+
+/// The library that runs the instrumentation inside clang.
+pub static CLANG_HOOK: File = built!("clang-hook.so");
+
+/// A library that defines the runtime's entry points and does nothing.
+pub static STUB: File = built!("stub.so");
+pub const STUB_SONAME: &str = "deadheat-stub.so";

@@ -1,0 +1,17 @@
+//! Runs every program under `tests/programs`, and the tests of the command, with real compilers.
+//!
+//! `tests/README.md` lists the directives and shows how to pick tests.
+
+mod directives;
+mod driver;
+mod program;
+mod sandbox;
+
+use std::process::ExitCode;
+
+use libtest_mimic::Arguments;
+
+fn main() -> ExitCode {
+    let trials = driver::trials().into_iter().chain(program::trials());
+    libtest_mimic::run(&Arguments::from_args(), trials.collect()).exit_code()
+}

@@ -1,0 +1,196 @@
+//! Builds and runs each program under `tests/programs` in every configuration.
+
+use std::{
+    collections::BTreeSet,
+    fs,
+    path::{Path, PathBuf},
+};
+
+use libtest_mimic::Trial;
+use serde_json::Value;
+
+use crate::{
+    directives::{Directives, Verdict},
+    sandbox::{
+        CLANG_16, CLANG_22, FOUND, GCC, Outcome, PORTABLE_CLANG, Sandbox, Toolchain, repository,
+    },
+};
+
+const CONFIGURATIONS: [(Toolchain, &str); 6] = [
+    (CLANG_22, "-O0"),
+    (CLANG_22, "-O2"),
+    (GCC, "-O0"),
+    (GCC, "-O2"),
+    (CLANG_16, "-O2"),
+    (PORTABLE_CLANG, "-O2"),
+];
+
+pub fn trials() -> Vec<Trial> {
+    let root = repository().join("tests/programs");
+    let subjects = entries(&root).into_iter().filter(|path| path.is_dir());
+    let sources = subjects.flat_map(|subject| entries(&subject));
+    let is_source = |path: &PathBuf| {
+        path.extension()
+            .is_some_and(|end| end == "c" || end == "cc")
+    };
+    sources
+        .filter(is_source)
+        .flat_map(|source| trials_of(&source, &root))
+        .collect()
+}
+
+fn entries(folder: &Path) -> Vec<PathBuf> {
+    let mut paths: Vec<_> = fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
+    paths.sort();
+    paths
+}
+
+fn trials_of(source: &Path, root: &Path) -> Vec<Trial> {
+    let name = source.strip_prefix(root).unwrap().display().to_string();
+    let directives = match Directives::parse(&fs::read_to_string(source).unwrap()) {
+        Ok(directives) => directives,
+        Err(error) => return vec![Trial::test(name, || Err(error.into()))],
+    };
+    let mut trials = Vec::new();
+    for (toolchain, level) in CONFIGURATIONS {
+        let family = toolchain.compiler.split('-').next().unwrap();
+        let traits = [toolchain.name, toolchain.path, family, level];
+        let is_met = |need: &String| need.split('|').any(|choice| traits.contains(&choice));
+        if !directives.only.iter().all(is_met) {
+            continue;
+        }
+        let can_run = directives.cpu.iter().all(|feature| cpu_has(feature));
+        for (suffix, version) in [
+            ("", Some(directives.clone())),
+            ("::repaired", directives.repaired()),
+        ] {
+            let Some(version) = version else { continue };
+            let source = source.to_owned();
+            let trial = Trial::test(
+                format!("{name}::{}{level}{suffix}", toolchain.name),
+                move || {
+                    check(&Sandbox::new(toolchain), level, &source, &version);
+                    Ok(())
+                },
+            );
+            trials.push(trial.with_ignored_flag(!can_run));
+        }
+    }
+    if trials.is_empty() {
+        trials.push(Trial::test(name, || {
+            Err("no configuration meets `only`".into())
+        }));
+    }
+    trials
+}
+
+fn cpu_has(feature: &str) -> bool {
+    let description = fs::read_to_string("/proc/cpuinfo").unwrap();
+    description.split_whitespace().any(|word| word == feature)
+}
+
+fn quoted(text: impl AsRef<Path>) -> String {
+    shlex::try_quote(text.as_ref().to_str().unwrap())
+        .unwrap()
+        .into()
+}
+
+fn check(sandbox: &Sandbox, level: &str, source: &Path, wanted: &Directives) {
+    let command = if source.extension().unwrap() == "c" {
+        "cc"
+    } else {
+        "c++"
+    };
+    let (file, folder, flags) = (
+        quoted(source),
+        quoted(source.parent().unwrap()),
+        &wanted.flags,
+    );
+    let build = format!(
+        r#"HERE={folder}; deadheat {command} -g {level} -w -pthread -I"$REPO/tests/programs" {file} -o program {flags}"#
+    );
+    sandbox.sh(&build).exits(0);
+
+    let options = quoted(format!(
+        "findings={} {}",
+        sandbox.path("findings").display(),
+        wanted.options
+    ));
+    let name = source.file_name().unwrap().to_str().unwrap();
+    for run in 1..=wanted.runs {
+        let outcome = sandbox.sh(&format!(
+            "DEADHEAT_OPTIONS={options} exec ./program # run {run}"
+        ));
+        check_text(&outcome, name, wanted);
+        if wanted.verdict == Verdict::Race {
+            check_accesses(&outcome, &take_findings(sandbox), name, wanted);
+        }
+    }
+}
+
+fn check_text(outcome: &Outcome, name: &str, wanted: &Directives) {
+    let is_clean = wanted.verdict == Verdict::Clean;
+    outcome.exits(wanted.status.unwrap_or(if is_clean { 0 } else { FOUND }));
+    if is_clean && wanted.report.is_empty() {
+        outcome.require(outcome.stderr.is_empty(), "nothing on stderr");
+    }
+    for line in &wanted.named {
+        outcome.names(&format!("{name}:{line}"));
+    }
+    for text in &wanted.report {
+        outcome.says(text);
+    }
+    for text in &wanted.absent {
+        outcome.never_says(text);
+    }
+    for text in &wanted.output {
+        outcome.prints(text);
+    }
+}
+
+fn take_findings(sandbox: &Sandbox) -> Vec<Value> {
+    let mut findings = Vec::new();
+    for file in entries(&sandbox.path("findings")) {
+        let text = fs::read_to_string(&file).unwrap();
+        findings.extend(
+            text.lines()
+                .map(|line| serde_json::from_str::<Value>(line).unwrap()),
+        );
+        fs::remove_file(file).unwrap();
+    }
+    findings
+}
+
+/// The marked lines, and no others, are where the racing accesses stand in the program's own file.
+fn check_accesses(outcome: &Outcome, findings: &[Value], name: &str, wanted: &Directives) {
+    let accesses = findings
+        .iter()
+        .filter_map(|finding| finding["accesses"].as_array())
+        .flatten();
+    let lines: BTreeSet<_> = accesses
+        .map(|access| {
+            let locations = access["stack"]["frames"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .map(|frame| &frame["location"]);
+            let mut own = locations.filter(|place| {
+                place["file"]
+                    .as_str()
+                    .is_some_and(|file| Path::new(file).ends_with(name))
+            });
+            own.next()
+                .and_then(|place| place["line"].as_u64())
+                .unwrap_or(0) as usize
+        })
+        .filter(|line| !wanted.maybe_racing.contains(line))
+        .collect();
+    let racing = &wanted.racing;
+    outcome.require(
+        lines == *racing,
+        format_args!("racing accesses on lines {racing:?}, not {lines:?}"),
+    );
+}

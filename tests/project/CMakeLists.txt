@@ -1,0 +1,16 @@
+cmake_minimum_required(VERSION 3.16)
+project(tally C CXX)
+
+include(CheckFunctionExists)
+check_function_exists(no_such_function HAS_NO_SUCH_FUNCTION)
+if(HAS_NO_SUCH_FUNCTION)
+  message(FATAL_ERROR "a link that should fail has passed")
+endif()
+
+find_package(Threads REQUIRED)
+add_compile_options(-Wall -Werror)
+add_library(tally SHARED tally.c)
+target_link_options(tally PRIVATE -Wl,--no-undefined)
+add_executable(threads threads.cc)
+target_precompile_headers(threads PRIVATE <thread>)
+target_link_libraries(threads tally Threads::Threads)
