@@ -1,0 +1,8 @@
+//! Memory that comes and goes. The allocator is the one that the program would use alone.
+
+mod catch;
+mod malloc;
+mod mappings;
+mod operators;
+
+pub use malloc::allocate;

@@ -1,0 +1,227 @@
+//! `FILE` streams.
+//!
+//! The lock that each call takes inside libc orders nothing here: if it did, any two threads that
+//! print would hide their races. It counts where the program's own code runs under it.
+
+use alloc::boxed::Box;
+use core::ffi::{c_char, c_int, c_void};
+
+use deadheat_model::LockMode;
+
+use super::channels::{closing, received, sending};
+use crate::current::{self, note};
+use crate::intercept::{Call, intercept};
+
+/// The head of glibc's `struct _IO_FILE`, which its own headers show to programs.
+#[repr(C)]
+struct Stream {
+    flags: c_int,
+    read_next: usize,
+    read_end: usize,
+    pointers: [usize; 11],
+    descriptor: c_int,
+}
+
+type Pointer = *mut c_void;
+
+fn locked(call: Call, stream: *mut Stream) {
+    call.note(|event| {
+        event.lock(call.site, stream as usize, LockMode::Exclusive);
+    });
+}
+
+/// Runs `real`, which gives its result and the bytes that it took. If the stream did not hold that
+/// many, it has read from its descriptor.
+unsafe fn take<R>(stream: *mut Stream, real: impl FnOnce() -> (R, usize)) -> R {
+    // SAFETY: the caller passes a stream. Another thread may be using it, hence the volatile reads.
+    let held = unsafe {
+        let end = (&raw const (*stream).read_end).read_volatile();
+        end.saturating_sub((&raw const (*stream).read_next).read_volatile())
+    };
+    if held == 0 {
+        current::flush();
+    }
+    let (result, taken) = real();
+    if taken > held || held == 0 {
+        // SAFETY: as above.
+        note(|thread| received(thread, unsafe { (*stream).descriptor }));
+    }
+    result
+}
+
+unsafe fn read_block(
+    call: Call,
+    to: Pointer,
+    size: usize,
+    stream: *mut Stream,
+    real: impl FnOnce() -> usize,
+) -> usize {
+    // SAFETY: the caller passes a stream.
+    let count = unsafe {
+        take(stream, || {
+            let count = real();
+            (count, count * size)
+        })
+    };
+    call.after(count, |event| event.write(to, count * size))
+}
+
+unsafe fn read_line(
+    call: Call,
+    stream: *mut Stream,
+    real: impl FnOnce() -> *mut c_char,
+) -> *mut c_char {
+    let mut length = 0;
+    // SAFETY: the caller passes a stream, and a line that was read is a string.
+    let line = unsafe {
+        take(stream, || {
+            let line = real();
+            if !line.is_null() {
+                note(|_| length = libc::strlen(line) + 1);
+            }
+            (line, length.saturating_sub(1))
+        })
+    };
+    call.after(line, |event| event.write(line, length))
+}
+
+unsafe fn read_delimited(
+    call: Call,
+    line: *mut Pointer,
+    stream: *mut Stream,
+    real: impl FnOnce() -> isize,
+) -> isize {
+    // SAFETY: the caller passes a stream, and a place for the line.
+    unsafe {
+        let length = take(stream, || {
+            let length = real();
+            (length, length as usize)
+        });
+        call.after(length, |event| event.write(*line, (length + 1) as usize))
+    }
+}
+
+/// The functions of a custom stream, which libc calls with the stream locked.
+#[derive(Clone, Copy)]
+#[repr(C)]
+struct Methods([Option<Method>; 4]);
+
+/// Read, write, seek and close take at most three words and give one.
+type Method = unsafe extern "C" fn(Pointer, usize, usize) -> isize;
+
+const CLOSE: usize = 3;
+
+struct Custom {
+    cookie: Pointer,
+    methods: Methods,
+}
+
+unsafe extern "C" fn relay<const METHOD: usize>(
+    custom: Pointer,
+    first: usize,
+    second: usize,
+) -> isize {
+    note(|thread| thread.acquire(custom as usize));
+    // SAFETY: the record lives until the stream is closed, and this is the program's own call.
+    unsafe {
+        let Custom { cookie, methods } = custom.cast::<Custom>().read();
+        let result = methods.0[METHOD].map_or(0, |method| method(cookie, first, second));
+        note(|thread| match METHOD {
+            CLOSE => {
+                thread.forget_sync(custom as usize);
+                drop(Box::from_raw(custom.cast::<Custom>()));
+            }
+            _ => thread.release(custom as usize),
+        });
+        result
+    }
+}
+
+intercept! {
+    |call, real|
+
+    fn flockfile(stream: *mut Stream) {
+        real(stream);
+        locked(call, stream);
+    }
+    fn ftrylockfile(stream: *mut Stream) -> c_int {
+        let result = real(stream);
+        if result == 0 {
+            locked(call, stream);
+        }
+        result
+    }
+    fn funlockfile(stream: *mut Stream) {
+        note(|thread| thread.unlock(stream as usize));
+        real(stream);
+    }
+
+    fn fopencookie(cookie: Pointer, mode: *const c_char, methods: Methods) -> *mut Stream {
+        let boxed = |_inside| Box::into_raw(Box::new(Custom { cookie, methods }));
+        let Some(custom) = current::enter().map(boxed) else { return real(cookie, mode, methods) };
+        let [read, write, seek, _] = methods.0;
+        let relays = [
+            read.and(Some(relay::<0> as Method)),
+            write.and(Some(relay::<1> as Method)),
+            seek.and(Some(relay::<2> as Method)),
+            Some(relay::<CLOSE> as Method),
+        ];
+        let stream = real(custom.cast(), mode, Methods(relays));
+        if stream.is_null() {
+            note(|_| drop(Box::from_raw(custom)));
+        }
+        stream
+    }
+
+    fn fflush(stream: *mut Stream) -> c_int {
+        if !stream.is_null() {
+            let descriptor = (*stream).descriptor;
+            note(|thread| sending(thread, descriptor));
+        }
+        real(stream)
+    }
+    fn fclose(stream: *mut Stream) -> c_int {
+        let descriptor = (*stream).descriptor;
+        note(|thread| closing(thread, descriptor));
+        real(stream)
+    }
+
+    fn fwrite(from: Pointer, size: usize, count: usize, stream: *mut Stream) -> usize {
+        call.note(|event| event.read(from, size.saturating_mul(count)));
+        real(from, size, count, stream)
+    }
+    fn fputs(text: *const c_char, stream: *mut Stream) -> c_int {
+        call.after(real(text, stream), |event| event.read(text, libc::strlen(text) + 1))
+    }
+    fn puts(text: *const c_char) -> c_int {
+        call.after(real(text), |event| event.read(text, libc::strlen(text) + 1))
+    }
+
+    fn fread(to: Pointer, size: usize, count: usize, stream: *mut Stream) -> usize {
+        read_block(call, to, size, stream, || real(to, size, count, stream))
+    }
+    fn __fread_chk(to: Pointer, room: usize, size: usize, count: usize, stream: *mut Stream) -> usize {
+        read_block(call, to, size, stream, || real(to, room, size, count, stream))
+    }
+    fn fgets(to: *mut c_char, limit: c_int, stream: *mut Stream) -> *mut c_char {
+        read_line(call, stream, || real(to, limit, stream))
+    }
+    fn __fgets_chk(to: *mut c_char, room: usize, limit: c_int, stream: *mut Stream) -> *mut c_char {
+        read_line(call, stream, || real(to, room, limit, stream))
+    }
+    fn getline(line: *mut Pointer, room: Pointer, stream: *mut Stream) -> isize {
+        read_delimited(call, line, stream, || real(line, room, stream))
+    }
+    fn getdelim(line: *mut Pointer, room: Pointer, end: c_int, stream: *mut Stream) -> isize {
+        read_delimited(call, line, stream, || real(line, room, end, stream))
+    }
+    fn __getdelim(line: *mut Pointer, room: Pointer, end: c_int, stream: *mut Stream) -> isize {
+        read_delimited(call, line, stream, || real(line, room, end, stream))
+    }
+    fn fgetc(stream: *mut Stream) -> c_int {
+        take(stream, || (real(stream), 1))
+    }
+    fn getc(stream: *mut Stream) -> c_int {
+        take(stream, || (real(stream), 1))
+    }
+}

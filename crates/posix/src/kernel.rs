@@ -1,0 +1,128 @@
+//! System calls that bypass libc, so that they leave `errno` alone and reach its private signals.
+
+use core::arch::asm;
+use core::ffi::{c_int, c_long};
+
+use rustix::{process::getpid, thread::gettid};
+
+pub const PAGE: usize = 4096;
+
+/// User space ends here, unless a program asks for five-level addresses.
+pub const ADDRESS_LIMIT: usize = 1 << 47;
+
+/// The highest signal number.
+pub const LAST_SIGNAL: c_int = 64;
+
+/// The two that libc keeps for cancellation and for `setuid` and its kin.
+pub const LIBC_SIGNALS: u64 = signal_bit(32) | signal_bit(33);
+
+/// `struct sigaction` as the kernel has it.
+#[derive(Default)]
+#[repr(C)]
+pub struct Action {
+    pub handler: usize,
+    pub flags: u64,
+    restorer: usize,
+    mask: u64,
+}
+
+pub const fn signal_bit(signal: c_int) -> u64 {
+    1 << (signal - 1)
+}
+
+/// Blocks, unblocks or sets signals as `how` says, and gives the former mask.
+pub fn change_signal_mask(how: c_int, signals: u64) -> u64 {
+    let mut former = 0u64;
+    let (new, old) = (&raw const signals as usize, &raw mut former as usize);
+    // SAFETY: both sets are locals of the size given.
+    unsafe {
+        call(
+            libc::SYS_rt_sigprocmask,
+            [how as usize, new, old, size_of::<u64>()],
+        )
+    };
+    former
+}
+
+/// Gives the former action. A handler in `new` must come with the restorer that libc gave it.
+pub fn swap_action(signal: c_int, new: Option<&Action>) -> Action {
+    let mut former = Action::default();
+    let (new, old) = (
+        new.map_or(0, |new| &raw const *new as usize),
+        &raw mut former as usize,
+    );
+    // SAFETY: both actions have the kernel's layout.
+    unsafe {
+        call(
+            libc::SYS_rt_sigaction,
+            [signal as usize, new, old, size_of::<u64>()],
+        )
+    };
+    former
+}
+
+/// Sends a signal to the calling thread again, with its sender and cause unchanged.
+pub fn requeue(info: &libc::siginfo_t) -> bool {
+    let [process, thread] = [getpid(), gettid()].map(|id| id.as_raw_nonzero().get() as usize);
+    let arguments = [
+        process,
+        thread,
+        info.si_signo as usize,
+        &raw const *info as usize,
+    ];
+    // SAFETY: the kernel only reads `info`.
+    unsafe { call(libc::SYS_rt_tgsigqueueinfo, arguments) == 0 }
+}
+
+/// Takes a blocked signal off the thread's queue, if it is there.
+pub fn discard_pending(signal: c_int) {
+    let (set, at_once) = (signal_bit(signal), [0u64; 2]);
+    let arguments = [
+        &raw const set as usize,
+        0,
+        &raw const at_once as usize,
+        size_of::<u64>(),
+    ];
+    // SAFETY: the kernel only reads the set and the timeout.
+    unsafe { call(libc::SYS_rt_sigtimedwait, arguments) };
+}
+
+/// Whether there are `count` readable elements at `start`, and at least one.
+pub fn is_readable<T>(start: *const T, count: usize) -> bool {
+    let start = start as usize;
+    let Some(end) = start.checked_add(count * size_of::<T>()) else {
+        return false;
+    };
+    // The kernel reads the set before it finds fault with `how`.
+    let probe = |page| {
+        let arguments = [usize::MAX, page, 0, size_of::<u64>()];
+        // SAFETY: the call fails either way, and changes nothing.
+        unsafe { call(libc::SYS_rt_sigprocmask, arguments) == -libc::EINVAL as isize }
+    };
+    count != 0 && (start & !(PAGE - 1)..end).step_by(PAGE).all(probe)
+}
+
+pub fn exit(status: c_int) -> ! {
+    loop {
+        // SAFETY: the call takes no pointer.
+        unsafe { call(libc::SYS_exit_group, [status as usize, 0, 0, 0]) };
+    }
+}
+
+/// # Safety
+/// The arguments suit the system call.
+unsafe fn call(number: c_long, arguments: [usize; 4]) -> isize {
+    let result;
+    // SAFETY: the registers are those of the x86-64 system call convention.
+    unsafe {
+        asm!(
+            "syscall",
+            inlateout("rax") number as isize => result,
+            in("rdi") arguments[0], in("rsi") arguments[1],
+            in("rdx") arguments[2], in("r10") arguments[3],
+            lateout("rcx") _, lateout("r11") _,
+            options(nostack),
+        );
+    }
+    result
+}

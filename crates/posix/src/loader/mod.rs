@@ -1,0 +1,10 @@
+//! What the dynamic loader has loaded, read without its help.
+//!
+//! `dlsym` will not do for finding the functions that we stand in for. It allocates, takes the
+//! loader's lock, is unsafe in a signal handler, and frees the text that `dlerror` gave out.
+
+mod object;
+mod segments;
+
+pub use object::{Object, find_next};
+pub use segments::{SystemCode, for_each_extent, static_tls};

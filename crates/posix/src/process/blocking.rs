@@ -1,0 +1,30 @@
+//! Calls that may wait for long. The thread's log is checked first, so that a race is reported
+//! when it happens and not when the thread wakes.
+
+use core::ffi::c_long;
+
+use super::exit::exit_if_found;
+use crate::current::flush;
+use crate::ending::check_all_logs;
+use crate::intercept::x86_64::dispatch;
+use crate::intercept::{Real, precede};
+
+precede! { flush:
+    sleep usleep nanosleep clock_nanosleep thrd_sleep sched_yield thrd_yield pause sigsuspend
+    wait wait3 wait4 waitpid waitid system popen pclose posix_spawn posix_spawnp vfork
+    flock lockf aio_suspend
+}
+
+/// Programs make these by number, since libc has no function for a futex.
+extern "C" fn syscall(number: c_long) -> usize {
+    static REAL: Real<usize> = Real::new("syscall");
+    match number {
+        libc::SYS_futex => flush(),
+        libc::SYS_execve | libc::SYS_execveat => check_all_logs(),
+        libc::SYS_exit_group => exit_if_found(),
+        _ => {}
+    }
+    REAL.get()
+}
+
+dispatch!("syscall", syscall);

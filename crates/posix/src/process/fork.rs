@@ -1,0 +1,89 @@
+//! `fork`. Our handlers are registered first, so they run closest to the system call.
+//!
+//! A child of `vfork` needs nothing: it runs as the thread that waits for it, and
+//! [`process::is_owner`] keeps it from ending the parent's run.
+
+use core::ffi::{c_int, c_void};
+
+use crate::current::registry::REGISTRY;
+use crate::current::{self, local, process};
+use crate::intercept::intercept;
+use crate::{report, signals};
+
+unsafe extern "C" {
+    fn __register_atfork(
+        prepare: extern "C" fn(),
+        parent: extern "C" fn(),
+        child: extern "C" fn(),
+        library: *mut c_void,
+    ) -> c_int;
+    safe fn _IO_list_lock();
+    safe fn _IO_list_unlock();
+    safe fn _IO_list_resetlock();
+}
+
+pub fn register_handlers() {
+    // SAFETY: the handlers last as long as the process.
+    unsafe {
+        __register_atfork(
+            before,
+            after_in_parent,
+            after_in_child,
+            core::ptr::null_mut(),
+        )
+    };
+}
+
+/// `fork` takes the lock on libc's list of streams next. Its holder may be about to call `malloc`,
+/// so we must have it before we keep other threads out of the runtime.
+extern "C" fn before() {
+    _IO_list_lock();
+    prepare();
+}
+
+extern "C" fn after_in_parent() {
+    in_parent();
+    _IO_list_unlock();
+}
+
+extern "C" fn after_in_child() {
+    in_child();
+    _IO_list_resetlock();
+}
+
+/// The thread stays inside the runtime, and all others outside, until the fork is done.
+fn prepare() {
+    if let Some(mut thread) = current::enter() {
+        thread.before_fork();
+        local().forking.set(Some(thread));
+    }
+}
+
+fn in_parent() {
+    if let Some(mut thread) = local().forking.take() {
+        thread.after_fork_in_parent();
+    }
+}
+
+fn in_child() {
+    if let Some(mut thread) = local().forking.take() {
+        thread.after_fork_in_child();
+        process::take_ownership();
+        REGISTRY.lock().keep_only(thread.id());
+        signals::expect_no_thread();
+        super::libraries::after_fork_in_child();
+        report::after_fork_in_child();
+    }
+}
+
+intercept! {
+    |call, real|
+
+    /// Runs no handlers of the program's, but needs ours.
+    fn bare_fork as "_Fork"() -> c_int {
+        prepare();
+        let child = real();
+        current::keeping_errno(|| if child == 0 { in_child() } else { in_parent() });
+        child
+    }
+}

@@ -1,0 +1,141 @@
+//! Start-up, which comes before every constructor. Until then, stand-ins only pass calls on.
+
+use alloc::{borrow::Cow, string::String};
+use core::ffi::{CStr, c_char};
+use core::ops::Range;
+use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use deadheat_options::{Options, Simd};
+use deadheat_runtime::{Detector, Host, Race, Settings};
+use rustix::process::{Resource, getrlimit};
+
+use super::{exit, fork, limits, modules};
+use crate::current::lifetime::{self, Memory};
+use crate::current::{self, LIBC_REQUESTS, process, uncancellable};
+use crate::intercept::intercept;
+use crate::loader::{self, SystemCode};
+use crate::{arch, fatal, kernel, report, signals};
+
+type Strings = *mut *mut c_char;
+
+unsafe extern "C" {
+    static mut environ: Strings;
+    /// Where the kernel put the number of arguments. They and the environment follow.
+    static __libc_stack_end: *mut usize;
+}
+
+static HALT_ON_FINDING: AtomicBool = AtomicBool::new(false);
+
+#[used]
+#[cfg_attr(panic = "abort", unsafe(link_section = ".preinit_array"))]
+static START: extern "C" fn() = start;
+
+extern "C" fn start() {
+    static STARTED: AtomicBool = AtomicBool::new(false);
+    if !STARTED.swap(true, Relaxed) {
+        current::keeping_errno(set_up);
+    }
+}
+
+fn set_up() {
+    arch::prepare();
+    SystemCode::locate();
+    find_environment();
+    let (tsan, deadheat) = (variable(c"TSAN_OPTIONS"), variable(c"DEADHEAT_OPTIONS"));
+    let options = Options::from_variables(tsan.as_deref(), deadheat.as_deref())
+        .unwrap_or_else(|error| fatal::refuse(error));
+    report::start(&options).unwrap_or_else(|error| fatal::refuse(error));
+    HALT_ON_FINDING.store(options.halt_on_error, Relaxed);
+    let detector =
+        Detector::new(&Process, settings(&options)).unwrap_or_else(|error| fatal::refuse(error));
+
+    lifetime::create_end_key();
+    exit::register_handlers();
+    fork::register_handlers();
+    signals::watch_faults();
+    lifetime::adopt(detector, main_memory, &LIBC_REQUESTS);
+    modules::survey();
+    process::publish(detector, options.exitcode);
+}
+
+/// libc's own constructor has not run yet. It will store the same value.
+fn find_environment() {
+    // SAFETY: one thread runs, and this is the layout of a new process's stack.
+    unsafe {
+        if environ.is_null() {
+            environ = __libc_stack_end.add(*__libc_stack_end + 2).cast();
+        }
+    }
+}
+
+fn variable(name: &CStr) -> Option<Cow<'static, str>> {
+    // SAFETY: the result is null or a string, and no code of the program runs while we use it.
+    unsafe {
+        let value = libc::getenv(name.as_ptr()).as_ref()?;
+        Some(String::from_utf8_lossy(CStr::from_ptr(value).to_bytes()))
+    }
+}
+
+fn settings(options: &Options) -> Settings {
+    use deadheat_runtime::Simd as Widest;
+    Settings {
+        batch: options.batch,
+        simd: match options.simd {
+            Simd::Scalar => Widest::Scalar,
+            Simd::Sse2 => Widest::Sse2,
+            Simd::Avx2 => Widest::Avx2,
+            Simd::Avx512 | Simd::Auto => Widest::Avx512,
+        },
+        memory_limit: match options.memory_limit_mb {
+            None => limits::memory_limit(),
+            Some(0) => None,
+            Some(mebibytes) => Some((mebibytes as usize) << 20),
+        },
+    }
+}
+
+/// Asking libc would have it read `/proc/self/maps`.
+fn main_memory() -> Memory {
+    /// With no limit, the kernel leaves at least this much room below the stack.
+    const UNLIMITED: u64 = 1 << 30;
+    let size = getrlimit(Resource::Stack).current.unwrap_or(UNLIMITED) as usize;
+    // SAFETY: the loader has set it.
+    let top = unsafe { __libc_stack_end }
+        .addr()
+        .next_multiple_of(kernel::PAGE);
+    Memory {
+        stack: top.saturating_sub(size)..top,
+        tls: loader::static_tls(),
+    }
+}
+
+struct Process;
+
+impl Host for Process {
+    fn unwind(&self, site: usize, stack: Range<usize>, visit: &mut dyn FnMut(usize) -> bool) {
+        arch::unwind(site, stack, visit);
+    }
+
+    fn race(&self, detector: &Detector, race: &Race) {
+        uncancellable(|| {
+            report::race(detector, race);
+            if HALT_ON_FINDING.load(Relaxed) && report::finish(detector) {
+                kernel::exit(process::finding_status());
+            }
+        });
+    }
+
+    fn resume_signals(&self) {
+        lifetime::resume_signals();
+    }
+}
+
+intercept! {
+    |call, real|
+
+    /// Each instrumented object calls this, normally long after start-up.
+    fn __tsan_init() {
+        start();
+        modules::notice(call.site.address);
+    }
+}

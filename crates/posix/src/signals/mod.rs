@@ -1,0 +1,9 @@
+//! Signals reach the program at once, unless its thread is inside the runtime.
+
+mod actions;
+mod deliver;
+mod send;
+mod table;
+
+pub use actions::{watch_all, watch_faults, wrap_private};
+pub use deliver::{expect_no_thread, expect_thread, thread_arrived};

@@ -1,0 +1,13 @@
+//! Locks and the other ways in which threads wait for each other.
+//!
+//! A release is noted before the real call and an acquire after it, so the detector sees them in
+//! an order in which they happened. Using an object counts as a read of its first byte, and
+//! creating or destroying it as a write.
+
+mod barrier;
+mod condition;
+mod guard;
+mod locks;
+mod object;
+mod once;
+mod semaphore;

@@ -1,0 +1,141 @@
+//! `pthread_create` and `thrd_create`. The creator never waits for the new thread.
+
+use alloc::sync::Arc;
+use core::ffi::{c_int, c_void};
+use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use deadheat_runtime::{ThreadHandle, ThreadId};
+use libc::{pthread_attr_t, pthread_t};
+
+use crate::current::lifetime::{self, Memory, own_id};
+use crate::current::registry::REGISTRY;
+use crate::current::{Phase, local, process};
+use crate::intercept::{Call, intercept};
+use crate::signals;
+
+type Argument = *mut c_void;
+/// A C11 routine gives an `int`, in the same register.
+type Routine = unsafe extern "C" fn(Argument) -> Argument;
+
+unsafe extern "C" {
+    fn pthread_attr_getdetachstate(attributes: *const pthread_attr_t, state: *mut c_int) -> c_int;
+}
+
+struct Launch {
+    handle: ThreadHandle,
+    thread: ThreadId,
+    routine: Routine,
+    argument: Argument,
+    detached: bool,
+    /// Where the program wants the id.
+    id: *mut pthread_t,
+    announced: AtomicBool,
+}
+
+// SAFETY: the pointers are those that the program itself hands to the new thread.
+unsafe impl Send for Launch {}
+// SAFETY: `id` is written once, under the registry's lock.
+unsafe impl Sync for Launch {}
+
+impl Launch {
+    /// Both threads call this before they go on, for either may join, detach or free at once.
+    fn announce(&self, id: pthread_t) {
+        let mut registry = REGISTRY.lock();
+        if !self.announced.swap(true, Relaxed) {
+            registry.add((id, self.thread), self.detached);
+            // SAFETY: neither thread has gone on, so the program's pointer is still good.
+            unsafe { self.id.write(id) };
+        }
+    }
+}
+
+pub fn prepare_for_threads() {
+    if process::become_threaded() {
+        signals::watch_all();
+    }
+}
+
+unsafe fn create(
+    call: Call,
+    id: *mut pthread_t,
+    (routine, argument): (Routine, Argument),
+    detached: bool,
+    real: impl FnOnce(*mut pthread_t, Routine, Argument) -> c_int,
+) -> c_int {
+    // SAFETY: the caller's contract. A bad pointer faults here, outside the runtime.
+    unsafe { id.write_volatile(id.read_volatile()) };
+    let Some(mut event) = call.enter() else {
+        return real(id, routine, argument);
+    };
+    prepare_for_threads();
+    event.write(id, 1);
+    let handle = event.spawn(call.site);
+    drop(event);
+    let thread = handle.enter().expect("a new thread is outside").id();
+
+    let event = call.enter();
+    let announced = AtomicBool::new(false);
+    let launch = Arc::new(Launch {
+        handle,
+        thread,
+        routine,
+        argument,
+        detached,
+        id,
+        announced,
+    });
+    let shared = Arc::into_raw(Arc::clone(&launch));
+    drop(event);
+
+    signals::expect_thread();
+    let mut new = 0;
+    let error = real(&mut new, run, shared.cast_mut().cast());
+
+    let event = call.enter();
+    if error == 0 {
+        launch.announce(new);
+    } else {
+        signals::thread_arrived();
+        // SAFETY: no thread was started to take the other reference.
+        drop(unsafe { Arc::from_raw(shared) });
+    }
+    drop(launch);
+    drop(event);
+    if error != 0 {
+        lifetime::abandon(handle);
+    }
+    error
+}
+
+unsafe extern "C" fn run(launch: Argument) -> Argument {
+    local().phase.set(Phase::Changing);
+    signals::thread_arrived();
+    // SAFETY: `create` made this reference for us.
+    let launch = unsafe { Arc::from_raw(launch.cast::<Launch>()) };
+    let (routine, argument) = (launch.routine, launch.argument);
+    // The closure owns the record, so that it is freed inside the runtime.
+    lifetime::begin(launch.handle, Memory::of_this_thread(), move |_| {
+        launch.announce(own_id())
+    });
+    // SAFETY: this is the call that the program asked for.
+    unsafe { routine(argument) }
+}
+
+intercept! {
+    |call, real|
+
+    fn pthread_create(
+        id: *mut pthread_t, attributes: *const pthread_attr_t, routine: Routine, argument: Argument,
+    ) -> c_int {
+        let mut state = libc::PTHREAD_CREATE_JOINABLE;
+        if !attributes.is_null() {
+            pthread_attr_getdetachstate(attributes, &mut state);
+        }
+        let start = |id, routine, argument| real(id, attributes, routine, argument);
+        create(call, id, (routine, argument), state == libc::PTHREAD_CREATE_DETACHED, start)
+    }
+
+    fn thrd_create(id: *mut pthread_t, routine: Routine, argument: Argument) -> c_int {
+        create(call, id, (routine, argument), false, real)
+    }
+}
