@@ -39,3 +39,15 @@ static ALLOCATOR: deadheat_runtime::Allocator = deadheat_runtime::Allocator;
 fn panic(panic: &core::panic::PanicInfo) -> ! {
     fatal::fault(panic)
 }
+
+// The precompiled `alloc` has landing pads, which nothing of ours unwinds into. Without these two,
+// every program would need libgcc_s.
+#[cfg(panic = "abort")]
+core::arch::global_asm!(
+    ".pushsection .text.deadheat.unused_landing_pads,\"ax\",@progbits",
+    ".globl rust_eh_personality, _Unwind_Resume",
+    ".hidden rust_eh_personality, _Unwind_Resume",
+    "rust_eh_personality:",
+    "_Unwind_Resume: ud2",
+    ".popsection",
+);

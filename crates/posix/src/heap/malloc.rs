@@ -150,4 +150,10 @@ intercept! {
     fn pvalloc(size: usize) -> Block {
         allocated(call, real(size.max(SMALLEST)), super::mappings::whole_pages(size.max(1)))
     }
+
+    /// Promises no more than was asked for, since the bytes beyond keep an older block's history.
+    fn malloc_usable_size(block: Block) -> usize {
+        let known = call.enter().and_then(|event| event.block_size(block as usize));
+        known.unwrap_or_else(|| real(block))
+    }
 }

@@ -70,10 +70,7 @@ unsafe fn create(
     prepare_for_threads();
     event.write(id, 1);
     let handle = event.spawn(call.site);
-    drop(event);
-    let thread = handle.enter().expect("a new thread is outside").id();
-
-    let event = call.enter();
+    let thread = handle.id();
     let announced = AtomicBool::new(false);
     let launch = Arc::new(Launch {
         handle,
