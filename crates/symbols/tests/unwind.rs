@@ -84,6 +84,25 @@ fn a_frame_realigned_as_gcc_does() {
 }
 
 #[test]
+fn a_return_address_in_an_unusual_slot() {
+    #[unsafe(naked)]
+    extern "C" fn moved() {
+        naked_asm!(
+            ".cfi_startproc",
+            "push qword ptr [rsp]", "mov qword ptr [rsp + 8], 0",
+            ".cfi_def_cfa_offset 16",
+            ".cfi_offset rip, -16",
+            "call {}",
+            "ret 8",
+            ".cfi_endproc",
+            sym capture,
+        )
+    }
+    moved();
+    assert_agreement();
+}
+
+#[test]
 fn a_frame_with_only_a_frame_pointer() {
     #[unsafe(naked)]
     extern "C" fn undescribed() {

@@ -100,7 +100,7 @@ impl Tables {
                     }
                     Instruction::Restore { register } => match register {
                         FRAME_POINTER => row.saved_fp = initial.saved_fp,
-                        RETURN_ADDRESS => row.returns = initial.returns,
+                        RETURN_ADDRESS => row.return_offset = initial.return_offset,
                         _ => {}
                     },
                     other => self.apply(&mut row, other, common.data_alignment_factor(), pc),
@@ -184,8 +184,7 @@ struct Row {
     offset: isize,
     after_load: Option<isize>,
     saved_fp: SavedFp,
-    /// The return address is where a call leaves it.
-    returns: bool,
+    return_offset: Option<isize>,
 }
 
 impl Row {
@@ -194,7 +193,7 @@ impl Row {
         offset: 0,
         after_load: None,
         saved_fp: SavedFp::Unchanged,
-        returns: false,
+        return_offset: None,
     };
 
     fn set_base(&mut self, register: Register) {
@@ -209,7 +208,12 @@ impl Row {
     fn save(&mut self, register: Register, place: SavedFp) {
         match register {
             FRAME_POINTER => self.saved_fp = place,
-            RETURN_ADDRESS => self.returns = place == SavedFp::AtCfa(-(WORD as isize)),
+            RETURN_ADDRESS => {
+                self.return_offset = match place {
+                    SavedFp::AtCfa(offset) => Some(offset),
+                    _ => None,
+                }
+            }
             _ => {}
         }
     }
@@ -220,9 +224,10 @@ impl Row {
             offset: self.offset,
             after_load: self.after_load,
         };
-        self.returns.then_some(FrameRule {
+        Some(FrameRule {
             cfa,
             saved_fp: self.saved_fp,
+            return_offset: self.return_offset?,
         })
     }
 }

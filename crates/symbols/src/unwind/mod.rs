@@ -130,6 +130,6 @@ fn step_described(rule: FrameRule, frame: Registers, memory: &mut Memory) -> Opt
         SavedFp::AtFp => memory.word(frame.fp)?,
         SavedFp::Lost => 0,
     };
-    let pc = memory.word(cfa.wrapping_sub(WORD))?;
+    let pc = memory.word(cfa.wrapping_add_signed(rule.return_offset))?;
     Some(Registers { pc, sp: cfa, fp })
 }

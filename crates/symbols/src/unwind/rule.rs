@@ -13,11 +13,13 @@ pub enum Rule {
     Stop,
 }
 
-/// The return address lies just under the canonical frame address (CFA), which is the caller's stack pointer.
+/// The canonical frame address (CFA) is the caller's stack pointer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FrameRule {
     pub cfa: Cfa,
     pub saved_fp: SavedFp,
+    /// Where the return address is, from the CFA. Just under it, but for hand-written code.
+    pub return_offset: isize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,26 +47,31 @@ pub enum SavedFp {
 }
 
 /// A rule of one of the usual shapes. From the low end: 2 bits of shape, 5 bits for the slot under
-/// the CFA that holds the frame pointer (0 for none), and the CFA's offset in words.
+/// the CFA that holds the frame pointer (0 for none), 4 for the return address's, and the CFA's
+/// offset in words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct PackedRule(pub u32);
 
 impl PackedRule {
     pub const BITS: u32 = 31;
     const SLOT_SHIFT: u32 = 2;
-    const OFFSET_SHIFT: u32 = 7;
+    const RETURN_SHIFT: u32 = 7;
+    const OFFSET_SHIFT: u32 = 11;
 
     const FROM_SP: u32 = 0;
     const FROM_FP: u32 = 1;
     const REALIGNED: u32 = 2;
     const SPECIAL: u32 = 3;
 
-    const SIGNAL: Self = Self::new(Self::SPECIAL, 0, 0);
-    const UNDESCRIBED: Self = Self::new(Self::SPECIAL, 1, 0);
-    const STOP: Self = Self::new(Self::SPECIAL, 2, 0);
+    const SIGNAL: Self = Self::new(Self::SPECIAL, 0, 0, 0);
+    const UNDESCRIBED: Self = Self::new(Self::SPECIAL, 1, 0, 0);
+    const STOP: Self = Self::new(Self::SPECIAL, 2, 0, 0);
 
-    const fn new(shape: u32, slot: u32, words: u32) -> Self {
-        let all = shape | slot << Self::SLOT_SHIFT | words << Self::OFFSET_SHIFT;
+    const fn new(shape: u32, slot: u32, return_slot: u32, words: u32) -> Self {
+        let all = shape
+            | slot << Self::SLOT_SHIFT
+            | return_slot << Self::RETURN_SHIFT
+            | words << Self::OFFSET_SHIFT;
         Self(all & ((1 << Self::BITS) - 1))
     }
 
@@ -75,7 +82,11 @@ impl PackedRule {
             Rule::Signal => Self::SIGNAL,
             Rule::Undescribed => Self::UNDESCRIBED,
             Rule::Stop => Self::STOP,
-            Rule::Frame(FrameRule { cfa, saved_fp }) => {
+            Rule::Frame(FrameRule {
+                cfa,
+                saved_fp,
+                return_offset,
+            }) => {
                 let shape = match (cfa.base, cfa.after_load) {
                     (_, Some(_)) => Self::REALIGNED,
                     (Base::Sp, None) => Self::FROM_SP,
@@ -85,7 +96,7 @@ impl PackedRule {
                     SavedFp::AtCfa(offset) => words(offset),
                     _ => 0,
                 };
-                Self::new(shape, slot, words(cfa.offset))
+                Self::new(shape, slot, words(return_offset), words(cfa.offset))
             }
         };
         (packed.unpack() == rule).then_some(packed)
@@ -94,7 +105,9 @@ impl PackedRule {
     #[inline(always)]
     pub fn unpack(self) -> Rule {
         let shape = self.0 % (1 << Self::SLOT_SHIFT);
-        let slot = (self.0 % (1 << Self::OFFSET_SHIFT)) >> Self::SLOT_SHIFT;
+        let slot = (self.0 % (1 << Self::RETURN_SHIFT)) >> Self::SLOT_SHIFT;
+        let return_slot = (self.0 % (1 << Self::OFFSET_SHIFT)) >> Self::RETURN_SHIFT;
+        let return_offset = -(return_slot as isize * WORD as isize);
         let offset = (self.0 >> Self::OFFSET_SHIFT) as isize * WORD as isize;
         let saved_fp = match slot {
             0 => SavedFp::Unchanged,
@@ -106,7 +119,11 @@ impl PackedRule {
                 offset,
                 after_load,
             };
-            Rule::Frame(FrameRule { cfa, saved_fp })
+            Rule::Frame(FrameRule {
+                cfa,
+                saved_fp,
+                return_offset,
+            })
         };
         match shape {
             Self::FROM_SP => frame(Base::Sp, offset, None, saved_fp),
