@@ -21,13 +21,16 @@ const PROFILE: &str = "runtime";
 /// Joins the runtime's thousands of sections, which every link of a user's would else walk.
 /// Reports leave out the frames between the two symbols.
 const JOIN_SECTIONS: &str = "SECTIONS {
-    .text : { __deadheat_code_start = .; *(.text .text.*) __deadheat_code_end = .; }
-    .rodata : { *(.rodata .rodata.*) }
-    .data.rel.ro : { *(.data.rel.ro .data.rel.ro.*) }
-    .data : { *(.data .data.*) }
-    .bss : { *(.bss .bss.*) }
-    /DISCARD/ : { *(.llvmbc .llvmcmd .llvm_addrsig) }
+    .text 0 : { __deadheat_code_start = .; *(.text .text.*) __deadheat_code_end = .; }
+    .rodata 0 : { *(.rodata .rodata.*) }
+    .data.rel.ro 0 : { *(.data.rel.ro .data.rel.ro.*) }
+    .data 0 : { *(.data .data.*) }
+    .bss 0 : { *(.bss .bss.*) }
+    /DISCARD/ : { *(.llvmbc .llvmcmd .llvm_addrsig .debug_* .comment) }
 }";
+
+/// Rust code calls these unasked. A program's own version, which is checked code, must not answer.
+const IMPLIED_CALLS: [&str; 6] = ["bcmp", "memcmp", "memcpy", "memmove", "memset", "strlen"];
 
 fn main() -> Result<()> {
     ensure!(
@@ -119,10 +122,26 @@ fn join_runtime(out: &Path, archive: &Path, exports: &BTreeSet<String>) -> Resul
     fs::write(out.join("join.ld"), JOIN_SECTIONS)?;
     fs::write(out.join("exports.txt"), each(exports, "", "\n"))?;
     run(tool(out, "ld", ["-r", "-T", "join.ld", "-o", "runtime.o"])
+        // A section group of ours would displace that of the same name in a Rust library.
+        .arg("--force-group-allocation")
         .args(exports.iter().map(|name| format!("--undefined={name}")))
         .arg(archive))?;
-    let keep = "--keep-global-symbols=exports.txt";
-    run(&mut tool(out, "objcopy", [keep, "runtime.o"]))
+
+    let joined = fs::read(out.join("runtime.o"))?;
+    let joined = object::File::parse(&*joined)?;
+    let mut objcopy = tool(out, "objcopy", ["--keep-global-symbols=exports.txt"]);
+    for name in IMPLIED_CALLS {
+        // The symbol that our calls refer to turns local, and a new one takes over its name.
+        let symbol = joined
+            .symbol_by_name(name)
+            .filter(|symbol| symbol.is_definition());
+        let offset = symbol
+            .with_context(|| format!("the runtime lacks {name}"))?
+            .address();
+        objcopy.arg(format!("--redefine-sym={name}=__deadheat_own_{name}"));
+        objcopy.arg(format!("--add-symbol={name}=.text:{offset},weak,function"));
+    }
+    run(objcopy.arg("runtime.o"))
 }
 
 fn write_link_aids(out: &Path, exports: &BTreeSet<String>) -> Result<()> {

@@ -36,11 +36,13 @@ pub fn prepare(request: &mut Request, additions: &mut Additions, cache: &Cache) 
             }
         }
         // The stub answers for the runtime's symbols, so `-z defs` still catches the user's own.
-        Product::SharedLibrary => {
-            additions
-                .defaults
-                .extend(for_linker([cache.unpack(&payload::STUB)?.into()]));
-        }
+        Product::SharedLibrary => additions.overrides.extend(for_linker([
+            "--push-state".into(),
+            "--no-as-needed".into(),
+            "-Bdynamic".into(),
+            cache.unpack(&payload::STUB)?.into(),
+            "--pop-state".into(),
+        ])),
     }
     additions
         .overrides

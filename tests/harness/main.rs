@@ -7,11 +7,13 @@ mod driver;
 mod program;
 mod sandbox;
 
-use std::process::ExitCode;
+use std::{panic, process::ExitCode};
 
 use libtest_mimic::Arguments;
 
 fn main() -> ExitCode {
+    // A failed trial prints its message at the end, with the others.
+    panic::set_hook(Box::new(|_| {}));
     let trials = driver::trials().into_iter().chain(program::trials());
     libtest_mimic::run(&Arguments::from_args(), trials.collect()).exit_code()
 }

@@ -105,7 +105,7 @@ fn with_a_precompiled_header(sandbox: &Sandbox) {
     // The broken header shows that the precompiled one is used.
     let script = match sandbox.toolchain {
         GCC => {
-            "deadheat cc tally.h -o tally.h.gch; echo broken >tally.h
+            "deadheat cc -w tally.h -o tally.h.gch; echo broken >tally.h
                 deadheat cc -Winvalid-pch tally.c -c; cp $REPO/tests/project/tally.h .; rm *.gch"
         }
         _ => {
@@ -134,7 +134,7 @@ fn with_a_module(sandbox: &Sandbox) {
         }
     };
     sandbox.sh(script).is_silent();
-    let outcome = sandbox.sh("deadheat cc main.c counter.o user.o -o main; ./main");
+    let outcome = sandbox.sh("deadheat c++ counter.o user.o -x c main.c -o main; ./main");
     outcome.exits(super::FOUND).names("counter.cc:3");
 }
 
@@ -223,7 +223,7 @@ fn diagnostics_are_the_compilers(sandbox: &Sandbox) {
     for words in [
         "-Wall -c warning.c",
         "-fdiagnostics-color=always -c error.c",
-        "missing.c",
+        "-c main.c missing.c",
         "-fno-such-flag main.c",
         "main.c -o",
     ] {

@@ -28,7 +28,7 @@ fn a_source_file_leaves_nothing_behind(sandbox: &Sandbox) {
 
 fn a_cxx_source_file_takes_flags(sandbox: &Sandbox) {
     sandbox
-        .sh("deadheat run --cflags '-O1 -x c tally.c' threads.cc")
+        .sh("deadheat cc -c tally.c; deadheat run --cflags '-O1 tally.o' threads.cc")
         .finds_the_race();
 }
 
