@@ -41,6 +41,7 @@ void load(leveldb::DB &db, size_t accounts) {
     const std::string key = key_of(account);
     check(db.Put({}, key, value_of(key, seed)));
   }
+  db.CompactRange(nullptr, nullptr);
 }
 
 // No account has two writers, so the final contents do not depend on the schedule.

@@ -52,6 +52,9 @@ const MUTANTS: [Mutant; 3] = [
     },
 ];
 
+/// Fixed, because with little data a run may never reach the unguarded code from two threads.
+const SIZE: u32 = 100;
+
 /// How many bytes after its anchor a statement may start.
 const REACH: usize = 500;
 
@@ -75,7 +78,7 @@ pub fn run(session: &Session) -> Result<()> {
     let mut table = Table::new("Runs that report the removed lock", "Mutant", &variants);
     for mutant in chosen {
         let programs = session.build(mutant.recipe()?, &variants)?;
-        let groups = [session.commands(&programs, &[session.args.size])];
+        let groups = [session.commands(&programs, &[SIZE])];
         let runs = session
             .run(&groups, session.args.runs.get(), Expect::Races)?
             .concat();
