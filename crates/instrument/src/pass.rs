@@ -11,7 +11,7 @@ use crate::{
         optimise::optimise,
         plan::{Knowledge, Plan},
         privacy::Privacy,
-        scope,
+        scope::{self, Depth},
     },
     emit::{self, sampling, signature},
     error::Error,
@@ -57,7 +57,7 @@ fn add_checks<'m>(module: &'m Module<'m>, settings: &Settings) -> Result<(), Err
             function: function.name().to_owned(),
             what,
         })?;
-        if settings.sampling {
+        if settings.sampling && depth == Depth::Accesses {
             sampling::add(function, &mut next_region);
         }
     }

@@ -1,24 +1,36 @@
 //! Operations that become plain calls of the runtime.
 
+use deadheat_layout::sampling::UNCHECKED_PREFIX;
+
 use super::runtime;
 use crate::{
-    analysis::operation::Bulk,
+    analysis::{operation::Bulk, scope::Depth},
     ir::{Builder, Instruction, Shape},
 };
 
-/// Replaces a `llvm.mem*` intrinsic, which the code generator would expand unseen.
-pub fn bulk<'m>(at: Builder<'m>, call: Instruction<'m>, kind: Bulk) {
+/// Replaces a `llvm.mem*` intrinsic, which the code generator would expand unseen, or into a call
+/// that is checked even where the function asks not to be.
+pub fn bulk<'m>(at: Builder<'m>, call: Instruction<'m>, kind: Bulk, depth: Depth) {
     let (name, source) = match kind {
-        Bulk::Copy => ("__tsan_memcpy", call.operand(1)),
-        Bulk::Move => ("__tsan_memmove", call.operand(1)),
-        Bulk::Set => ("__tsan_memset", at.resize(call.operand(1), 32, false)),
+        Bulk::Copy => ("memcpy", call.operand(1)),
+        Bulk::Move => ("memmove", call.operand(1)),
+        Bulk::Set => ("memset", at.resize(call.operand(1), 32, false)),
     };
     let arguments = [
         call.operand(0),
         source,
         at.resize(call.operand(2), 64, false),
     ];
-    runtime::call(at, name, at.module().pointer(0), &arguments);
+    let prefix = match depth {
+        Depth::Accesses => "__tsan_",
+        Depth::Synchronisation => UNCHECKED_PREFIX,
+    };
+    runtime::call(
+        at,
+        &format!("{prefix}{name}"),
+        at.module().pointer(0),
+        &arguments,
+    );
     call.remove(None);
 }
 

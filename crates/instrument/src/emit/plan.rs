@@ -59,9 +59,9 @@ pub fn carry_out(plan: &Plan<'_>, depth: Depth) -> Result<(), String> {
         match operation {
             Operation::Masked(masked) => lanes::check(at, &masked),
             Operation::VptrStore => calls::vptr_update(at, instruction),
-            Operation::Bulk(kind) if depth == Depth::Accesses => calls::bulk(at, instruction, kind),
+            Operation::Bulk(kind) => calls::bulk(at, instruction, kind, depth),
             Operation::Atomic => atomics::replace(at, instruction)?,
-            Operation::Bulk(_) | Operation::Plain(_) => {}
+            Operation::Plain(_) => unreachable!("a plain access is a step of the plan"),
         }
     }
     Ok(())

@@ -1,0 +1,65 @@
+//! The unchecked copy keeps synchronisation, and awkward control flow survives the copying.
+
+use deadheat_instrument::{Optimisations, Settings};
+
+use crate::toolchain::build_with;
+
+const SAMPLING: Settings = Settings {
+    optimisations: Optimisations::NONE,
+    sampling: true,
+};
+
+#[test]
+fn the_second_copy_has_atomics_but_no_checks() {
+    let source = r#"
+        void straight(int *p, char *q, long n) { *p = 1; __builtin_memset(q, 0, n); __atomic_store_n(p, 2, 3); }
+        int no_checks(int *p) { return __atomic_load_n(p, 2); }
+        long chase(long *p) { while (*p) p += *p; return (long)p; }
+        __attribute__((noinline)) void labelled(int *p) { *p = 1; __asm__ volatile("only_once: nop"); }"#;
+    for built in build_with(source, &[], &SAMPLING) {
+        built.expect(&[
+            (
+                "straight",
+                "sample write4 memset atomic32_store unchecked_memset atomic32_store",
+            ),
+            ("no_checks", "atomic32_load"),
+            ("labelled", "write4"),
+        ]);
+        let switches = built
+            .located_calls("chase")
+            .into_iter()
+            .filter(|&(name, _)| name == "sample");
+        assert!(switches.count() >= 2, "a loop can leave the checked copy");
+    }
+}
+
+#[test]
+fn computed_jumps_exceptions_and_dynamic_stacks_are_copied() {
+    let source = r#"
+        #include <setjmp.h>
+        #include <string>
+        #include <vector>
+        int make(int *);
+        int interpret(unsigned char *code, int *stack) {
+            static void *labels[] = {&&push, &&add, &&stop};
+            goto *labels[*code++];
+            push: *++stack = *code++; goto *labels[*code++];
+            add: stack[-1] += *stack; stack--; goto *labels[*code++];
+            stop: return *stack;
+        }
+        int retries(std::vector<std::string> &names, int n, jmp_buf back) {
+            int total = make(&n);
+            if (setjmp(back)) return 0;
+            for (int i = 0; i < n; i++) {
+                int scratch[n];
+                try { names.push_back(std::to_string(make(scratch))); } catch (int code) { total += code; }
+            }
+            return total;
+        }"#;
+    for level in ["-O0", "-O2"] {
+        for built in build_with(source, &["-xc++", level], &SAMPLING) {
+            let calls = built.located_calls("_Z9interpretPhPi");
+            assert!(calls.iter().filter(|&&(name, _)| name == "sample").count() >= 4);
+        }
+    }
+}
