@@ -25,6 +25,7 @@ mod kernel;
 mod loader;
 mod process;
 mod report;
+mod sampling;
 mod signals;
 mod strings;
 mod sync;

@@ -19,6 +19,7 @@ mod memory;
 mod os;
 mod race;
 mod registry;
+pub mod sampling;
 mod scan;
 mod shadow;
 mod site;

@@ -32,6 +32,19 @@ pub struct Shape {
 pub fn fixed<'m>(at: Builder<'m>, address: Value<'m>, shape: Shape) {
     let length = at.word(shape.size as i64);
     match u8::try_from(shape.size) {
+        Ok(size) if INLINE_SIZES.contains(&size) && runtime::prefers_calls(at) => {
+            let verb = if shape.direction == Direction::Read {
+                "read"
+            } else {
+                "write"
+            };
+            runtime::call(
+                at,
+                &format!("__tsan_{verb}{size}"),
+                at.module().void(),
+                &[address],
+            );
+        }
         Ok(size) if INLINE_SIZES.contains(&size) => inline(at, address, size, shape),
         _ if shape.size <= SIZED_LIMIT => sized(at, address, length, shape.direction),
         _ => range(at, address, length, shape.direction),

@@ -2,11 +2,17 @@
 
 use crate::{
     analysis::marks,
-    ir::{Builder, Type, Value},
+    ir::{Builder, Place, Type, Value},
 };
 
 /// LLVM's number for memory that is addressed through `gs`.
 const GS_SPACE: u32 = 256;
+
+/// Whether the code at `at` is unoptimised. It keeps nothing in registers, so calls cost it little,
+/// while assembly or a use of `gs` would double the time that it takes to compile.
+pub fn prefers_calls(at: Builder<'_>) -> bool {
+    at.block().function().has(Place::Function, "optnone")
+}
 
 /// Calls a C function of the runtime.
 pub fn call<'m>(

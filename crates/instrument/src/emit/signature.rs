@@ -13,7 +13,7 @@ use crate::{
         loops::Loops,
         marks,
     },
-    ir::{Builder, Function, Instruction, Opcode},
+    ir::{Builder, Function, Instruction, Opcode, Value},
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,18 +38,41 @@ pub fn maintain(function: Function<'_>, seed: u64) {
         return;
     };
 
-    let module = function.module();
     let first = cfg.blocks[home].start();
-    let at = Builder::before(first, first.location());
-    let slot = runtime::thread_field(at, header::SIGNATURE);
-    let entry = at.load(module.integer(32), slot, true);
+    let entry = load(Builder::before(first, first.location()));
     for (index, &(_, before, need)) in (0..).zip(&stores) {
         let at = Builder::before(before, before.location());
         let value = match need {
             Need::Call => at.with_constant(Opcode::Add, entry, call_constant(seed, index).into()),
             Need::Entry => entry,
         };
-        at.store(value, slot, true);
+        store(at, value);
+    }
+}
+
+fn load(at: Builder<'_>) -> Value<'_> {
+    let word = at.module().integer(32);
+    match runtime::prefers_calls(at) {
+        true => runtime::call(at, "__deadheat_signature", word, &[]),
+        false => at.load(word, runtime::thread_field(at, header::SIGNATURE), true),
+    }
+}
+
+fn store<'m>(at: Builder<'m>, signature: Value<'m>) {
+    match runtime::prefers_calls(at) {
+        true => {
+            _ = runtime::call(
+                at,
+                "__deadheat_set_signature",
+                at.module().void(),
+                &[signature],
+            )
+        }
+        false => at.store(
+            signature,
+            runtime::thread_field(at, header::SIGNATURE),
+            true,
+        ),
     }
 }
 

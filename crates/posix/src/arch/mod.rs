@@ -2,7 +2,9 @@
 
 mod calls;
 mod miss;
+mod sample;
 mod segment;
+mod signature;
 mod sited;
 mod stack;
 

@@ -6,7 +6,7 @@ use core::ops::Range;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use deadheat_options::{Options, Simd};
-use deadheat_runtime::{Detector, Host, Race, Settings};
+use deadheat_runtime::{Detector, Host, Race, Settings, sampling::SCHEDULE};
 use rustix::process::{Resource, getrlimit};
 
 use super::{exit, fork, limits, modules};
@@ -45,6 +45,7 @@ fn set_up() {
     let options = Options::from_variables(tsan.as_deref(), deadheat.as_deref())
         .unwrap_or_else(|error| fatal::refuse(error));
     report::start(&options).unwrap_or_else(|error| fatal::refuse(error));
+    SCHEDULE.set_level(options.sampling);
     HALT_ON_FINDING.store(options.halt_on_error, Relaxed);
     let detector =
         Detector::new(&Process, settings(&options)).unwrap_or_else(|error| fatal::refuse(error));

@@ -14,9 +14,9 @@ mod output;
 use alloc::{format, string::String, vec::Vec};
 use core::mem;
 
-use deadheat_findings::{Coverage, Process, Site, Summary, TextOptions};
+use deadheat_findings::{Coverage, Process, Sampled, Site, Summary, TextOptions};
 use deadheat_options::{Options, When};
-use deadheat_runtime::{Detector, Mutex, Race};
+use deadheat_runtime::{Detector, Mutex, Race, sampling::SCHEDULE};
 use deadheat_symbols::{Symbolizer, executable_path, on_large_stack};
 use rustix::process::{getcwd, getpid};
 
@@ -132,7 +132,11 @@ pub fn finish(detector: &Detector) -> bool {
     let mut state = STATE.lock();
     let statistics = detector.statistics();
     let coverage = Coverage {
-        sampled: None,
+        sampled: SCHEDULE.totals.share().map(|(checked, total)| Sampled {
+            level: SCHEDULE.level(),
+            checked,
+            total,
+        }),
         state_drops: statistics.memory_drops,
         history_merges: statistics.merged_threads,
     };

@@ -13,6 +13,7 @@ use deadheat_layout::header;
 use super::recent::Recent;
 use crate::memory::NoAddressSpace;
 use crate::os;
+use crate::sampling::SCHEDULE;
 
 pub const LOG_LENGTH: usize = 512;
 /// How many calls of [`Control::frames`] fit before they wrap round.
@@ -148,6 +149,10 @@ impl Control {
         self.lock_signature.set(0);
         self.frame_count.set(0);
         self.ignoring.set(false);
+        if SCHEDULE.level() > 0 {
+            // SAFETY: the slots are whole pages of our mapping, and are cells.
+            unsafe { os::discard(NonNull::from(&self.sampling).cast(), SAMPLING_BYTES) };
+        }
     }
 
     /// The value for `gs`.
