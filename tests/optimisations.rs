@@ -29,6 +29,7 @@ fn racy_locations(
     let findings = folder.join(format!("{optimisations}.findings"));
     let built = Command::new(env!("CARGO_BIN_EXE_deadheat"))
         .env("DEADHEAT_CC", compiler)
+        .env("DEADHEAT_PATH", "tuned")
         .args([
             "cc",
             "-g",

@@ -58,7 +58,7 @@ pub fn try_tuned_path(compiler: &Compiler, cache: &Cache) -> Result<()> {
     );
     let mut command = compiler.command();
     command
-        .args(["-fsanitize=thread", "-S", "-o", "-", "-x", "c", "-"])
+        .args(["-fsanitize=thread", "-O1", "-S", "-o", "-", "-x", "c", "-"])
         .envs(environment(&Settings::default(), cache)?)
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
