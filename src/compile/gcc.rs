@@ -9,6 +9,9 @@ use crate::{cache::Cache, toolchain::Compiler};
 /// libtsan. Link-time compilation reads these specs too. The user's own flags come later and win.
 const SPECS: &str = "*cc1:\n+ -fsanitize=thread %{!E:-g1}\n\n";
 
+/// These passes merge like code from different lines, after which a report would name the wrong one.
+const KEEP_LINES_APART: [&str; 3] = ["-fno-ipa-icf", "-fno-tree-tail-merge", "-fno-crossjumping"];
+
 /// The first GCC to warn that libtsan does not understand fences, as our runtime does.
 const WARNS_OF_FENCES: u32 = 11;
 
@@ -24,6 +27,7 @@ pub fn additions(compiler: &Compiler, request: &Request, cache: &Cache) -> Resul
     overrides.push("-fasynchronous-unwind-tables".into());
     if !request.unchecked {
         overrides.extend(gcc_builtins::flags().map(Into::into));
+        overrides.extend(KEEP_LINES_APART.map(Into::into));
         if compiler.major_version >= WARNS_OF_FENCES {
             overrides.push("-Wno-tsan".into());
         }

@@ -1,7 +1,8 @@
-// The racing store is one 256-bit instruction.
+// The racing store is one 256-bit instruction. clang's own pass makes no call for it.
 // expect: race
 // flags: -mavx2
 // cpu: avx2
+// only: tuned|gcc
 #include "case.h"
 typedef float Lanes __attribute__((vector_size(32)));
 union { Lanes all; float one[8]; } row;
