@@ -25,13 +25,11 @@ fn direction(kind: AccessKind) -> Direction {
 
 impl Thread {
     /// An access of any length, by a site whose length may vary.
-    #[inline]
     pub fn access(&mut self, site: Site, address: usize, length: usize, kind: AccessKind) {
         self.described_access(Description::new(site, kind, None), address, length);
     }
 
     /// An access by a site whose size is always the same.
-    #[inline]
     pub fn sized_access(&mut self, site: Site, address: usize, size: u8, kind: AccessKind) {
         self.described_access(
             Description::new(site, kind, Some(size)),

@@ -147,7 +147,6 @@ impl Thread {
         }
     }
 
-    #[inline(always)]
     fn atomic_access(&mut self, site: Site, address: usize, size: usize, kind: AccessKind) {
         let fixed_size = u8::try_from(size).ok().filter(|_| site.via.is_none());
         self.described_access(Description::new(site, kind, fixed_size), address, size);

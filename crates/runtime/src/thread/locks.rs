@@ -30,7 +30,6 @@ impl Held {
 
 impl Thread {
     /// Call after the lock is taken. Taking it reads the lock, which races with its destruction.
-    #[inline]
     pub fn lock(&mut self, site: Site, address: usize, mode: LockMode) {
         self.flush();
         if let Some(object) = self.detector.syncs.find(address) {
@@ -78,7 +77,6 @@ impl Thread {
     }
 
     /// Call before the lock is given up.
-    #[inline]
     pub fn unlock(&mut self, address: usize) {
         let position = self.held.iter().rposition(|held| held.address == address);
         let held = position.map(|position| match self.held.len() - position {
@@ -102,7 +100,6 @@ impl Thread {
     }
 
     /// All that other threads did before they released `address` happens before what follows.
-    #[inline]
     pub fn acquire(&mut self, address: usize) {
         if let Some(object) = self.detector.syncs.find(address) {
             self.flush();
@@ -110,7 +107,6 @@ impl Thread {
         }
     }
 
-    #[inline]
     pub fn release(&mut self, address: usize) {
         self.releasing(address, |thread, state| {
             thread.checker.clock.release(&mut state.clock)

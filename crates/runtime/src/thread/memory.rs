@@ -13,7 +13,6 @@ use crate::stamp::Label;
 impl Thread {
     /// A new block, at least 16 bytes from any other. It counts as written by this thread, so
     /// that handing it to another without synchronisation is a race.
-    #[inline]
     pub fn allocate(&mut self, site: Site, start: usize, size: usize) {
         if self.ignore_depth > 0 {
             return self.allocate_unchecked(site, start, size);
@@ -44,13 +43,11 @@ impl Thread {
     }
 
     /// The size that was asked for, if a live block starts here.
-    #[inline]
     pub fn block_size(&self, start: usize) -> Option<usize> {
         self.detector.heap.size(start)
     }
 
     /// Call before the block is really freed. Returns its size, if it is a live block.
-    #[inline]
     pub fn free(&mut self, site: Site, start: usize) -> Option<usize> {
         let size = self.detector.heap.remove(start)?;
         self.unmap(site, start..start + size);
@@ -65,7 +62,6 @@ impl Thread {
     }
 
     /// The memory goes away, which races with any use of it that does not happen before.
-    #[inline]
     pub fn unmap(&mut self, site: Site, range: Range<usize>) {
         if self.ignore_depth > 0 {
             return self.forget(range);
