@@ -103,6 +103,37 @@ fn a_return_address_in_an_unusual_slot() {
 }
 
 #[test]
+fn a_call_from_an_unaligned_stack() {
+    #[unsafe(naked)]
+    extern "C" fn leaf() {
+        naked_asm!(
+            ".cfi_startproc",
+            "sub rsp, 4",
+            ".cfi_def_cfa_offset 12",
+            "call {}",
+            "add rsp, 4", "ret",
+            ".cfi_endproc",
+            sym aligning,
+        )
+    }
+    #[unsafe(naked)]
+    extern "C" fn aligning() {
+        naked_asm!(
+            ".cfi_startproc",
+            "push rbp", "mov rbp, rsp", "and rsp, -16",
+            ".cfi_def_cfa rbp, 16",
+            ".cfi_offset rbp, -16",
+            "call {}",
+            "leave", "ret",
+            ".cfi_endproc",
+            sym capture,
+        )
+    }
+    leaf();
+    assert_agreement();
+}
+
+#[test]
 fn a_frame_with_only_a_frame_pointer() {
     #[unsafe(naked)]
     extern "C" fn undescribed() {

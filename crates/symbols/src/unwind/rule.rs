@@ -2,6 +2,8 @@
 
 use crate::arch::WORD;
 
+const HALF_WORD: usize = WORD / 2;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rule {
     Frame(FrameRule),
@@ -48,7 +50,7 @@ pub enum SavedFp {
 
 /// A rule of one of the usual shapes. From the low end: 2 bits of shape, 5 bits for the slot under
 /// the CFA that holds the frame pointer (0 for none), 4 for the return address's, and the CFA's
-/// offset in words.
+/// offset in half words, which is how a leaf function may align its frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct PackedRule(pub u32);
 
@@ -67,11 +69,11 @@ impl PackedRule {
     const UNDESCRIBED: Self = Self::new(Self::SPECIAL, 1, 0, 0);
     const STOP: Self = Self::new(Self::SPECIAL, 2, 0, 0);
 
-    const fn new(shape: u32, slot: u32, return_slot: u32, words: u32) -> Self {
+    const fn new(shape: u32, slot: u32, return_slot: u32, offset: u32) -> Self {
         let all = shape
             | slot << Self::SLOT_SHIFT
             | return_slot << Self::RETURN_SHIFT
-            | words << Self::OFFSET_SHIFT;
+            | offset << Self::OFFSET_SHIFT;
         Self(all & ((1 << Self::BITS) - 1))
     }
 
@@ -96,7 +98,12 @@ impl PackedRule {
                     SavedFp::AtCfa(offset) => words(offset),
                     _ => 0,
                 };
-                Self::new(shape, slot, words(return_offset), words(cfa.offset))
+                Self::new(
+                    shape,
+                    slot,
+                    words(return_offset),
+                    (cfa.offset.unsigned_abs() / HALF_WORD) as u32,
+                )
             }
         };
         (packed.unpack() == rule).then_some(packed)
@@ -108,7 +115,7 @@ impl PackedRule {
         let slot = (self.0 % (1 << Self::RETURN_SHIFT)) >> Self::SLOT_SHIFT;
         let return_slot = (self.0 % (1 << Self::OFFSET_SHIFT)) >> Self::RETURN_SHIFT;
         let return_offset = -(return_slot as isize * WORD as isize);
-        let offset = (self.0 >> Self::OFFSET_SHIFT) as isize * WORD as isize;
+        let offset = (self.0 >> Self::OFFSET_SHIFT) as isize * HALF_WORD as isize;
         let saved_fp = match slot {
             0 => SavedFp::Unchanged,
             _ => SavedFp::AtCfa(-(slot as isize * WORD as isize)),
