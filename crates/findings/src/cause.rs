@@ -1,5 +1,7 @@
 //! Names the likely cause of a race. When in doubt it names none.
 
+use alloc::string::String;
+
 use crate::finding::{Access, AccessKind, Cause, HeldLock, LockMode};
 use crate::memory::Memory;
 use crate::stack::Site;
@@ -10,6 +12,7 @@ impl Cause {
         let either =
             |test: &dyn Fn(&Access, &Access) -> bool| test(first, second) || test(second, first);
         let has = |kind| first.kind == kind || second.kind == kind;
+        let unlocked = first.locks.is_empty() && second.locks.is_empty();
         let cause = if first.kind == AccessKind::Free && second.kind == AccessKind::Free {
             Self::FreedTwice
         } else if has(AccessKind::Free) {
@@ -17,7 +20,7 @@ impl Cause {
         } else if either(&|access, _| access.kind == AccessKind::VptrWrite && in_destructor(access))
         {
             Self::DestroyedWhileInUse
-        } else if either(&|access, _| initialises(access, memory)) {
+        } else if unlocked && either(&|access, _| initialises(access, memory)) {
             Self::UnsynchronisedPublication
         } else if either(&|access, _| {
             access.kind == AccessKind::VptrWrite && in_constructor(access)
@@ -116,6 +119,6 @@ fn uses_different_bit_fields(accesses: &[Access; 2], memory: &Memory) -> bool {
         })
     };
     let [first, second] = Site::pair(accesses.each_ref().map(|access| &access.stack));
-    let common = |field: &alloc::string::String| accesses.iter().all(|access| names(access, field));
+    let common = |field: &String| accesses.iter().all(|access| names(access, field));
     fields.len() > 1 && first != second && !fields.iter().any(common)
 }

@@ -10,6 +10,7 @@ use crate::stack::{Frame, Location, ModuleOffset, Stack};
 pub enum Detail {
     /// For an access: the innermost frame even if it is a library's, and a caret in the source.
     Full,
+    /// Library frames at either end go unmentioned, but for the one that the user called.
     Brief,
 }
 
@@ -27,20 +28,22 @@ pub fn write(page: &mut Page<'_>, depth: usize, stack: &Stack, detail: Detail) {
             write_all(page, depth, run, detail);
             continue;
         }
-        // Of library code, what matters is where the access is and which function the user called.
+        // Of library code, what matters is where an access is and which function the user called.
         let inner = usize::from(is_first && detail == Detail::Full);
         let outer = usize::from(!is_last);
         let hidden = run.len().saturating_sub(inner + outer);
-        if hidden <= 1 && !is_last {
+        if detail == Detail::Full && hidden <= 1 {
             write_all(page, depth, run, detail);
             continue;
         }
         write_all(page, depth, &run[..inner], detail);
-        note(
-            page,
-            depth,
-            &format!("... {}", counted(hidden as u64, "library frame")),
-        );
+        if hidden > 0 && (detail == Detail::Full || !(is_first || is_last)) {
+            note(
+                page,
+                depth,
+                &format!("... {}", counted(hidden as u64, "library frame")),
+            );
+        }
         write_all(page, depth, &run[run.len() - outer..], detail);
     }
     if stack.truncated {
@@ -70,7 +73,7 @@ fn write_frame(page: &mut Page<'_>, depth: usize, frame: &Frame, detail: Detail)
     page.indent(depth).put(place_style, place);
     if let Some(function) = &frame.function {
         page.put(Style::Faint, " in ")
-            .put(name_style, names::shorten(function));
+            .put(name_style, names::function(function, frame.library));
     }
     page.end_line();
     if let (

@@ -10,6 +10,8 @@ const NOISE: &[(&str, &str)] = &[
     ("std::__1::", "std::"),
     ("(anonymous namespace)::", ""),
     (" >", ">"),
+    (", ,", ","),
+    (",>", ">"),
     (
         "std::basic_string<char, std::char_traits<char>, std::allocator<char>>",
         "std::string",
@@ -20,13 +22,13 @@ const NOISE: &[(&str, &str)] = &[
     ),
 ];
 
-/// Template arguments that are nearly always the defaults.
+/// Template arguments that are nearly always the defaults. Each goes only if it is by then the last.
 const DEFAULT_ARGUMENTS: &[&str] = &[
     ", std::allocator<",
     ", std::default_delete<",
     ", std::less<",
-    ", std::hash<",
     ", std::equal_to<",
+    ", std::hash<",
 ];
 
 /// Longest first, so that the first match is the whole operator.
@@ -35,6 +37,63 @@ const BRACKET_OPERATORS: &[&str] = &[
 ];
 
 pub fn shorten(name: &str) -> String {
+    let name = without_noise(name);
+    let mut short = name.clone();
+    for depth in (0..4).rev() {
+        if short.len() > MAX_LENGTH {
+            short = elide(&name, depth);
+        }
+    }
+    short
+}
+
+/// A lambda goes by its own name, since its call operator adds nothing. A library's function goes
+/// without parameters, which are mostly the library's own types.
+pub fn function(name: &str, is_library: bool) -> String {
+    let bare = without_parameters(name);
+    // A generic lambda's call operator has template arguments.
+    let is_last = |rest: &str| {
+        rest.is_empty()
+            || rest
+                .strip_prefix('<')
+                .and_then(group_length)
+                .is_some_and(|length| length + 2 == rest.len())
+    };
+    let call = bare
+        .rsplit_once("::operator()")
+        .filter(|(_, rest)| is_last(rest));
+    let (owner, _) = call.unwrap_or_default();
+    // Clang calls a lambda `$_0`.
+    if let Some(scope) = owner
+        .trim_end_matches(|c: char| c.is_ascii_digit())
+        .strip_suffix("$_")
+    {
+        shorten(scope) + "{lambda}"
+    } else if owner.ends_with('}') {
+        shorten(owner)
+    } else {
+        shorten(if is_library { bare } else { name })
+    }
+}
+
+fn without_parameters(name: &str) -> &str {
+    let mut at = 0;
+    while let Some(token) = next_token(&name[at..]) {
+        let start = at;
+        at += token.len();
+        if matches!(token, "<" | "(")
+            && let Some(length) = group_length(&name[at..])
+        {
+            at += length + 1;
+            if token == "(" && !name[at..].contains("::") {
+                return &name[..start];
+            }
+        }
+    }
+    name
+}
+
+fn without_noise(name: &str) -> String {
     let mut name = NOISE.iter().fold(String::from(name), |name, (from, to)| {
         name.replace(from, to)
     });
@@ -44,19 +103,17 @@ pub fn shorten(name: &str) -> String {
         name = [before, after].concat();
     }
     for argument in DEFAULT_ARGUMENTS {
-        while let Some(start) = name.find(argument)
-            && let Some(length) = group_length(&name[start + argument.len()..])
-        {
-            name.replace_range(start..=start + argument.len() + length, "");
+        let mut from = 0;
+        while let Some(start) = name[from..].find(argument).map(|found| from + found) {
+            from = start + argument.len();
+            let end = group_length(&name[from..]).map(|length| from + length + 1);
+            if let Some(end) = end.filter(|&end| name[end..].starts_with('>')) {
+                name.replace_range(start..end, "");
+                from = start;
+            }
         }
     }
-    let mut short = name.clone();
-    for depth in (0..4).rev() {
-        if short.len() > MAX_LENGTH {
-            short = elide(&name, depth);
-        }
-    }
-    short
+    name
 }
 
 /// Keeps `depth` levels of brackets, and replaces what is deeper by dots.
@@ -115,7 +172,7 @@ fn next_token(text: &str) -> Option<&str> {
 
 #[cfg(test)]
 mod tests {
-    use super::shorten;
+    use super::{function, shorten};
 
     #[test]
     fn short_names_stay_whole() {
@@ -139,6 +196,37 @@ mod tests {
             shorten(&name.replace('S', string)),
             "std::map<std::string, int>::at(std::string const&)"
         );
+    }
+
+    #[test]
+    fn a_parameter_is_no_default_argument() {
+        let name = "Hider(char*, std::allocator<char>&&)";
+        assert_eq!(shorten(name), name);
+    }
+
+    #[test]
+    fn lambdas_and_library_functions() {
+        for (name, is_library, short) in [
+            ("main::$_12::operator()() const", false, "main::{lambda}"),
+            (
+                "run(int)::{lambda(int)#2}::operator()(int) const",
+                false,
+                "run(int)::{lambda(int)#2}",
+            ),
+            ("main::{lambda}::operator()<int>", false, "main::{lambda}"),
+            (
+                "Less::operator()(int) const",
+                false,
+                "Less::operator()(int) const",
+            ),
+            (
+                "std::function<void (int)>::operator()(int) const",
+                true,
+                "std::function<void (int)>::operator()",
+            ),
+        ] {
+            assert_eq!(function(name, is_library), short);
+        }
     }
 
     #[test]

@@ -114,9 +114,10 @@ fn write_access(page: &mut Page<'_>, access: &Access, threads: &[Thread]) {
         .map(|size| format!(" of {}", counted(size, "byte")))
         .unwrap_or_default();
     let thread = threads::label(threads, access.thread);
+    let via = via(access.via.as_deref().filter(|&name| name != "free"));
     page.indent(1).put(
         Style::Heading,
-        format_args!("{action}{size}{} by {thread}", via(access.via.as_deref())),
+        format_args!("{action}{size}{via} by {thread}"),
     );
     if access.locks.is_empty() {
         page.plain(", holding no lock");

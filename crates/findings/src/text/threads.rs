@@ -4,6 +4,7 @@ use alloc::{format, string::String};
 
 use super::frames::{self, Detail};
 use super::page::{Page, Style};
+use crate::stack::Site;
 use crate::thread::{Thread, ThreadId};
 
 /// `thread 2 "worker"`, or `the main thread`.
@@ -21,7 +22,7 @@ pub fn label(threads: &[Thread], id: ThreadId) -> String {
 
 /// Threads that one line created, as a pool's are, share an entry.
 pub fn write_origins(page: &mut Page<'_>, threads: &[Thread]) {
-    for siblings in threads.chunk_by(|a, b| a.created.is_some() && a.created == b.created) {
+    for siblings in threads.chunk_by(have_one_origin) {
         if siblings[0].id == ThreadId::MAIN {
             continue;
         }
@@ -51,4 +52,12 @@ pub fn write_origins(page: &mut Page<'_>, threads: &[Thread]) {
         .end_line();
         frames::write(page, 2, &origin.stack, Detail::Brief);
     }
+}
+
+fn have_one_origin(a: &Thread, b: &Thread) -> bool {
+    let (Some(a), Some(b)) = (&a.created, &b.created) else {
+        return false;
+    };
+    let [a_sites, b_sites] = [a, b].map(|origin| origin.stack.frames.iter().map(Site::of));
+    a.thread == b.thread && a_sites.eq(b_sites)
 }

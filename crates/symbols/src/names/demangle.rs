@@ -29,6 +29,12 @@ pub fn demangle(symbol: &str) -> Option<String> {
     let options = DemangleOptions::new()
         .no_return_type()
         .recursion_limit(RECURSION_LIMIT);
+    // cpp_demangle prints only one element of a parameter pack. No parameters are better than wrong ones.
+    let options = if symbol.contains("Dp") {
+        options.no_params()
+    } else {
+        options
+    };
     let mut name = Bounded(String::new());
     parsed.structured_demangle(&mut name, &options).ok()?;
     Some(name.0)
@@ -57,6 +63,7 @@ mod tests {
                 Some("bank::deposit"),
             ),
             ("_RNvCs123_4bank7deposit", Some("bank::deposit")),
+            ("_Z4callIJilEEvDpOT_", Some("call<int, long>")),
             ("f", None),
             ("_Zbroken", None),
         ] {

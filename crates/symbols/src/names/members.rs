@@ -10,9 +10,13 @@ use super::entry::{Entry, MAX_LINKS};
 /// `std::array`'s only member, in libstdc++ and libc++. Users index the object itself.
 const TRANSPARENT_MEMBERS: &[&str] = &["_M_elems", "__elems_"];
 
-/// Fills in `member` and `bit_fields` for the byte at `offset` of `declared_type`.
-pub fn describe(variable: &mut Variable, declared_type: Entry<'_>, offset: u64) {
-    let mut next = Some((declared_type, offset));
+/// Fills in `member` and `bit_fields` for the byte at the variable's `offset`.
+pub fn describe(variable: &mut Variable, declared_type: Entry<'_>) {
+    // The symbol is smaller than the type if the optimiser has split or narrowed the variable.
+    variable.size = variable
+        .size
+        .max(size_of(declared_type.clone()).unwrap_or(0));
+    let mut next = Some((declared_type, variable.offset));
     for _ in 0..MAX_LINKS {
         let Some((outer, offset)) = next else { return };
         next = underlying(outer).and_then(|outer| match outer.tag() {

@@ -89,7 +89,13 @@ impl Module {
         }
         if let Some(outermost) = frames.last_mut() {
             outermost.inlined = false;
-            outermost.function = outermost.function.take().or(demangled).or(symbol);
+            let (described, symbol) = (outermost.function.take(), demangled.or(symbol));
+            // libc's debug info has internal names, such as `__GI_raise`.
+            outermost.function = if self.is_system {
+                symbol.or(described)
+            } else {
+                described.or(symbol)
+            };
         }
         for frame in &mut frames {
             frame.library = self.is_system || is_library_code(frame);

@@ -57,16 +57,13 @@ impl Variables {
         let definition = self.found[&start];
         let open = OpenUnit::new(sections, definition.unit)?;
         let entry = Entry::new(&open.dwarf, open.unit.clone(), definition.entry)?;
+        variable.offset = variable.offset.wrapping_add(definition.piece_offset);
         variable.declared = open.declaration(sections, &entry);
         if let Some(declared_type) = entry
             .with_origins()
             .find_map(|entry| entry.follow(gimli::DW_AT_type))
         {
-            members::describe(
-                variable,
-                declared_type,
-                variable.offset.wrapping_add(definition.piece_offset),
-            );
+            members::describe(variable, declared_type);
         }
         entry.with_origins().find_map(|entry| entry.name())
     }
