@@ -4,5 +4,8 @@
 
 mod counts;
 mod exceptions;
+mod facets;
 mod futures;
 mod locales;
+
+pub use facets::is_conversion_table;

@@ -32,11 +32,15 @@ fn is_replaced() -> bool {
 #[cold]
 fn find_replacement() -> bool {
     let standard = Object::defining("_ZSt15get_new_handlerv");
+    // An allocator such as jemalloc has operators of its own, which do what its `malloc` does.
+    let allocator = Object::defining("malloc");
+    let is_foreign = |name| {
+        let next = loader::find_next(name);
+        let offered = [standard, allocator].map(|library| library?.find(name));
+        next.is_some() && !offered.contains(&next)
+    };
     macro_rules! any {
-        ($($name:literal)+) => {$(
-            replacement!($name).is_some()
-                || loader::find_next($name) != standard.and_then(|library| library.find($name))
-        )||+};
+        ($($name:literal)+) => { $(replacement!($name).is_some() || is_foreign($name))||+ };
     }
     any!(
         "_Znwm" "_Znam" "_ZnwmSt11align_val_t" "_ZnamSt11align_val_t"

@@ -10,6 +10,7 @@
 mod call;
 mod cleanup;
 mod real;
+pub mod variadic;
 pub mod x86_64;
 
 pub use call::{Call, Event};

@@ -1,6 +1,8 @@
 //! Ordering that passes through descriptors and streams, and the buffers that go with it.
 
 mod channels;
+mod format;
+mod printing;
 mod readiness;
 mod streams;
 mod transfer;

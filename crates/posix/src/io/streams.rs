@@ -14,7 +14,7 @@ use crate::intercept::{Call, intercept};
 
 /// The head of glibc's `struct _IO_FILE`, which its own headers show to programs.
 #[repr(C)]
-struct Stream {
+pub struct Stream {
     flags: c_int,
     read_next: usize,
     read_end: usize,
@@ -23,6 +23,22 @@ struct Stream {
 }
 
 type Pointer = *mut c_void;
+
+/// Before output that the stream may pass on at once.
+pub unsafe fn printing(stream: *mut Stream) {
+    const UNBUFFERED: c_int = 0x2;
+    const LINE_BUFFERED: c_int = 0x200;
+    // SAFETY: the caller passes a stream. Another thread may be using it.
+    let (flags, descriptor) = unsafe {
+        (
+            (&raw const (*stream).flags).read_volatile(),
+            (*stream).descriptor,
+        )
+    };
+    if flags & (UNBUFFERED | LINE_BUFFERED) != 0 {
+        note(|thread| sending(thread, descriptor));
+    }
+}
 
 fn locked(call: Call, stream: *mut Stream) {
     call.note(|event| {
@@ -188,9 +204,11 @@ intercept! {
 
     fn fwrite(from: Pointer, size: usize, count: usize, stream: *mut Stream) -> usize {
         call.note(|event| event.read(from, size.saturating_mul(count)));
+        printing(stream);
         real(from, size, count, stream)
     }
     fn fputs(text: *const c_char, stream: *mut Stream) -> c_int {
+        printing(stream);
         call.after(real(text, stream), |event| event.read(text, libc::strlen(text) + 1))
     }
     fn puts(text: *const c_char) -> c_int {

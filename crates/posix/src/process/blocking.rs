@@ -3,9 +3,8 @@
 
 use core::ffi::c_long;
 
-use super::exit::exit_if_found;
 use crate::current::flush;
-use crate::ending::check_all_logs;
+use crate::ending::{check_all_logs, exit_if_found};
 use crate::intercept::x86_64::dispatch;
 use crate::intercept::{Real, precede};
 

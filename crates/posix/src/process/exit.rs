@@ -5,9 +5,8 @@ use core::ffi::{c_int, c_void};
 use core::ptr;
 
 use crate::current::{self, Channel, process};
-use crate::ending::{check_all_logs, conclude};
+use crate::ending::{check_all_logs, exit_if_found};
 use crate::intercept::{Real, intercept, precede};
-use crate::kernel;
 
 type Pointer = *mut c_void;
 /// Takes its argument and then the status, or for `on_exit` the other way round.
@@ -45,12 +44,6 @@ unsafe extern "C" fn after_exit_handlers(_: usize, _: usize) {
 
 unsafe extern "C" fn after_quick_exit_handlers(_: usize, _: usize) {
     exit_if_found();
-}
-
-pub fn exit_if_found() {
-    if let Some(status) = conclude() {
-        kernel::exit(status);
-    }
 }
 
 struct Registered {

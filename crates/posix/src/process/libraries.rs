@@ -3,6 +3,7 @@
 use core::ffi::{CStr, c_char, c_int, c_void};
 
 use libc::{pthread_mutex_t, timespec};
+use rustix::time::{ClockId, clock_gettime};
 
 use super::modules;
 use crate::current::{self, Channel};
@@ -32,14 +33,13 @@ fn in_turn<R>(work: impl FnOnce() -> R) -> R {
         Real::new("pthread_mutex_timedlock");
     static UNLOCK: Real<unsafe extern "C" fn(*mut pthread_mutex_t) -> c_int> =
         Real::new("pthread_mutex_unlock");
-    // SAFETY: the mutex is initialised, and `time` may be given null.
-    let has_turn = unsafe {
-        let deadline = timespec {
-            tv_sec: libc::time(core::ptr::null_mut()) + PATIENCE_SECONDS,
-            tv_nsec: 0,
-        };
-        LOCK.get()(&raw mut TURN, &deadline) == 0
+    let now = clock_gettime(ClockId::Realtime);
+    let deadline = timespec {
+        tv_sec: now.tv_sec + PATIENCE_SECONDS,
+        tv_nsec: now.tv_nsec,
     };
+    // SAFETY: the mutex is initialised.
+    let has_turn = unsafe { LOCK.get()(&raw mut TURN, &deadline) } == 0;
     let leave = || {
         modules::survey();
         current::note(|thread| thread.release(LOADER.address()));

@@ -14,7 +14,7 @@ use crate::current::lifetime::{self, Memory};
 use crate::current::{self, LIBC_REQUESTS, process, uncancellable};
 use crate::intercept::intercept;
 use crate::loader::{self, SystemCode};
-use crate::{arch, fatal, kernel, report, signals};
+use crate::{arch, cxx, fatal, kernel, report, signals};
 
 type Strings = *mut *mut c_char;
 
@@ -41,7 +41,7 @@ fn set_up() {
     arch::prepare();
     SystemCode::locate();
     find_environment();
-    let (tsan, deadheat) = (variable(c"TSAN_OPTIONS"), variable(c"DEADHEAT_OPTIONS"));
+    let (tsan, deadheat) = (variable("TSAN_OPTIONS"), variable("DEADHEAT_OPTIONS"));
     let options = Options::from_variables(tsan.as_deref(), deadheat.as_deref())
         .unwrap_or_else(|error| fatal::refuse(error));
     report::start(&options).unwrap_or_else(|error| fatal::refuse(error));
@@ -69,12 +69,16 @@ fn find_environment() {
     }
 }
 
-fn variable(name: &CStr) -> Option<Cow<'static, str>> {
-    // SAFETY: the result is null or a string, and no code of the program runs while we use it.
-    unsafe {
-        let value = libc::getenv(name.as_ptr()).as_ref()?;
-        Some(String::from_utf8_lossy(CStr::from_ptr(value).to_bytes()))
-    }
+/// Not `getenv`, since a program's own version of that is not ready to run.
+fn variable(name: &str) -> Option<Cow<'static, str>> {
+    // SAFETY: the list is of strings and ends with null, and no code of the program runs meanwhile.
+    let entries = (0..).map_while(|index| unsafe {
+        let entry = *environ.add(index);
+        (!entry.is_null()).then(|| CStr::from_ptr(entry).to_bytes())
+    });
+    let mut values =
+        entries.filter_map(|entry| entry.strip_prefix(name.as_bytes())?.strip_prefix(b"="));
+    values.next().map(String::from_utf8_lossy)
 }
 
 fn settings(options: &Options) -> Settings {
@@ -115,6 +119,10 @@ struct Process;
 impl Host for Process {
     fn unwind(&self, site: usize, stack: Range<usize>, visit: &mut dyn FnMut(usize) -> bool) {
         arch::unwind(site, stack, visit);
+    }
+
+    fn minds_race_on(&self, bytes: Range<usize>) -> bool {
+        !cxx::is_conversion_table(bytes)
     }
 
     fn race(&self, detector: &Detector, race: &Race) {

@@ -9,7 +9,7 @@ use libc::{SA_NODEFER, SA_ONSTACK, SA_RESETHAND, SA_RESTART, SA_SIGINFO};
 use libc::{SIG_DFL, SIG_ERR, SIG_IGN, sighandler_t};
 
 use super::deliver::deliver;
-use super::table::{Disposition, FAULTS, is_fatal, slot};
+use super::table::{Disposition, is_watched, slot};
 use crate::current::{self, keeping_errno, process};
 use crate::intercept::{Real, intercept};
 use crate::kernel::{self, LAST_SIGNAL, LIBC_SIGNALS, signal_bit};
@@ -39,12 +39,6 @@ fn action(handler: sighandler_t, flags: c_int) -> Action {
         sa_flags: flags,
         ..unsafe { zeroed() }
     }
-}
-
-/// Whether we must see the signal even if the program has no handler, to check the logs first.
-fn is_watched(signal: c_int) -> bool {
-    // The first process of a container ignores what it does not handle.
-    is_fatal(signal) && (FAULTS.contains(&signal) || !rustix::process::getpid().is_init())
 }
 
 /// What to tell the kernel in place of `wanted`.

@@ -6,7 +6,7 @@ use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use libc::{siginfo_t, ucontext_t};
 
-use super::table::{FAULTS, is_fatal, slot};
+use super::table::{FAULTS, is_watched, slot};
 use crate::current::{self, Phase, local};
 use crate::kernel::{self, Action, signal_bit};
 use crate::{arch, ending, fatal};
@@ -45,7 +45,7 @@ pub unsafe extern "C" fn deliver(signal: c_int, info: *mut siginfo_t, context: *
         *mask_on_return(interrupted) &= !local().deferred.swap(0, Relaxed);
     }
     match slot.take() {
-        libc::SIG_DFL => act_by_default(details),
+        libc::SIG_DFL => act_by_default(details, interrupted),
         libc::SIG_IGN => {}
         handler => {
             if signal == libc::SIGABRT {
@@ -112,11 +112,14 @@ fn blame_fault(details: &siginfo_t, interrupted: &ucontext_t) {
 }
 
 /// Once our handler returns, the signal strikes again where it first did.
-fn act_by_default(details: &siginfo_t) {
-    if is_fatal(details.si_signo) {
-        ending::conclude();
+fn act_by_default(details: &siginfo_t, interrupted: &mut ucontext_t) {
+    let bit = signal_bit(details.si_signo);
+    // No other handler may come between, now or on return.
+    kernel::change_signal_mask(libc::SIG_BLOCK, !kernel::LIBC_SIGNALS);
+    if is_watched(details.si_signo) {
+        ending::before_death();
+        *mask_on_return(interrupted) = !bit;
     }
-    kernel::change_signal_mask(libc::SIG_BLOCK, signal_bit(details.si_signo));
     kernel::swap_action(details.si_signo, Some(&Action::default()));
     kernel::requeue(details);
 }

@@ -70,10 +70,16 @@ pub const FAULTS: [c_int; 6] = [
 ];
 
 /// Whether the default action ends the process, and a handler can come first (signal(7)).
-pub fn is_fatal(signal: c_int) -> bool {
+fn is_fatal(signal: c_int) -> bool {
     use libc::{SIGCHLD, SIGCONT, SIGKILL, SIGSTOP, SIGTSTP, SIGTTIN, SIGTTOU, SIGURG, SIGWINCH};
     ![
         SIGKILL, SIGSTOP, SIGCHLD, SIGCONT, SIGTSTP, SIGTTIN, SIGTTOU, SIGURG, SIGWINCH,
     ]
     .contains(&signal)
+}
+
+/// Whether we must see the signal even if the program has no handler, to check the logs first.
+pub fn is_watched(signal: c_int) -> bool {
+    // The first process of a container ignores what it does not handle, but for a fault.
+    is_fatal(signal) && (FAULTS.contains(&signal) || !rustix::process::getpid().is_init())
 }

@@ -6,6 +6,7 @@
 mod compare;
 mod copy;
 mod memory;
+mod numbers;
 mod search;
-mod text;
+pub mod text;
 mod tokens;
