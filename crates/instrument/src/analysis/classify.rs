@@ -3,7 +3,7 @@
 use deadheat_layout::Direction;
 
 use super::{
-    intrinsics,
+    intrinsics, library,
     operation::{Access, Bulk, Operation},
 };
 use crate::ir::{Instruction, Opcode, Place, Value};
@@ -12,6 +12,8 @@ use crate::ir::{Instruction, Opcode, Place, Value};
 const SMALL_BULK: i64 = 64;
 /// The same at `-O0`, where only copies are expanded.
 const SMALL_UNOPTIMISED_COPY: i64 = 32;
+/// The same for a comparison.
+const SMALL_COMPARISON: i64 = 16;
 
 /// What `instruction` itself does to ordinary memory, apart from what a callee does.
 pub fn operations(instruction: Instruction<'_>) -> Vec<Operation<'_>> {
@@ -29,6 +31,9 @@ pub fn operations(instruction: Instruction<'_>) -> Vec<Operation<'_>> {
                 Some(kind) => bulk(instruction, kind, name.contains(".inline")),
                 None => intrinsics::operations(instruction, name),
             },
+            None if instruction.callee().is_some_and(library::may_be_expanded) => {
+                library_call(instruction)
+            }
             None => copied_arguments(instruction),
         },
         _ => Vec::new(),
@@ -69,7 +74,7 @@ fn load_or_store<'m>(
 }
 
 /// The kind of a `llvm.mem*` intrinsic, by its name.
-pub fn bulk_kind(name: &str) -> Option<Bulk> {
+fn bulk_kind(name: &str) -> Option<Bulk> {
     match name.split('.').next()? {
         _ if name.contains(".atomic") => None,
         "memcpy" => Some(Bulk::Copy),
@@ -110,6 +115,24 @@ fn bulk(call: Instruction<'_>, kind: Bulk, always_inline: bool) -> Vec<Operation
             vec![Operation::Bulk(kind)]
         }
         _ => Vec::new(),
+    }
+}
+
+/// A short comparison is checked here and left to be expanded, which is much faster than a call.
+fn library_call(call: Instruction<'_>) -> Vec<Operation<'_>> {
+    let compares = call
+        .callee()
+        .is_some_and(|callee| matches!(callee.name(), "memcmp" | "bcmp"))
+        && !call.has(Place::Function, "nobuiltin")
+        && !call.block().function().has(Place::Function, "optnone");
+    match call.arguments().nth(2).and_then(Value::as_integer) {
+        Some(size @ 1..=SMALL_COMPARISON) if compares => {
+            let read = |address| {
+                Operation::Plain(Access::unaligned(address, size as u64, Direction::Read))
+            };
+            call.arguments().take(2).map(read).collect()
+        }
+        _ => [copied_arguments(call), vec![Operation::Library]].concat(),
     }
 }
 

@@ -47,6 +47,15 @@ pub fn is_quiet(function: Function<'_>) -> bool {
             || MATHEMATICS.contains(&of_doubles))
 }
 
+/// Whether the code generator, or link-time optimisation, may turn a call of this into plain accesses.
+pub fn may_be_expanded(function: Function<'_>) -> bool {
+    let name = function.name().trim_start_matches('_');
+    let families = [
+        "mem", "str", "stp", "wcs", "bcmp", "bcopy", "bzero", "sprintf", "snprintf",
+    ];
+    !function.has_body() && families.iter().any(|family| name.starts_with(family))
+}
+
 /// Whether the runtime may give this function a meaning that its body here does not show.
 pub fn is_understood_by_runtime(function: Function<'_>) -> bool {
     ["__tsan_", "Annotate", "WTFAnnotate"]

@@ -60,6 +60,8 @@ pub enum Operation<'m> {
     VptrStore,
     /// A copy or fill that is left to the runtime.
     Bulk(Bulk),
+    /// A call of a C function that the runtime checks, as long as it stays a call.
+    Library,
 }
 
 impl<'m> Access<'m> {

@@ -87,7 +87,7 @@ impl<'m> Plan<'m> {
                         _ if depth == Depth::Synchronisation => false,
                         Operation::Plain(access) => !is_private(access.address),
                         Operation::VptrStore => !is_private(instruction.operand(1)),
-                        Operation::Masked(_) => true,
+                        Operation::Masked(_) | Operation::Library => true,
                     };
                     match operation {
                         _ if !wanted => {}

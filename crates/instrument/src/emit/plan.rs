@@ -12,7 +12,7 @@ use crate::{
         plan::{Check, Plan, Special},
         scope::Depth,
     },
-    ir::Builder,
+    ir::{Builder, Place},
 };
 
 /// The error names what the function has that cannot be checked.
@@ -60,6 +60,7 @@ pub fn carry_out(plan: &Plan<'_>, depth: Depth) -> Result<(), String> {
             Operation::Masked(masked) => lanes::check(at, &masked),
             Operation::VptrStore => calls::vptr_update(at, instruction),
             Operation::Bulk(kind) => calls::bulk(at, instruction, kind, depth),
+            Operation::Library => instruction.add_attribute(Place::Function, "nobuiltin"),
             Operation::Atomic => atomics::replace(at, instruction)?,
             Operation::Plain(_) => unreachable!("a plain access is a step of the plan"),
         }

@@ -10,7 +10,7 @@ use crate::{
         marks,
         regions::{self, Switch},
     },
-    ir::{Block, Builder, Function, Instruction, Opcode, Predicate, Value},
+    ir::{Block, Builder, Function, Instruction, Opcode, Place, Predicate, Value},
 };
 
 /// The passes that must follow: they lift the values out of [`slots`] and sweep up after the checks.
@@ -157,5 +157,6 @@ impl<'m> Twins<'m> {
 fn unchecked_function(call: Instruction<'_>) -> Option<&str> {
     let name = call.callee().filter(|callee| !callee.has_body())?.name();
     let name = name.strip_prefix("__tsan_").unwrap_or(name);
-    UNCHECKED_FUNCTIONS.contains(&name).then_some(name)
+    let stays_a_call = marks::is_ours(call) || call.has(Place::Function, "nobuiltin");
+    (stays_a_call && UNCHECKED_FUNCTIONS.contains(&name)).then_some(name)
 }

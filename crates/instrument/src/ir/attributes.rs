@@ -149,7 +149,7 @@ impl<'m> Instruction<'m> {
             .alignment_in(self.find(Place::Parameter(position), "align"))
     }
 
-    pub(super) fn add_attribute(self, place: Place, name: &str) {
+    pub fn add_attribute(self, place: Place, name: &str) {
         self.attach(place, self.module.attribute(name, 0));
     }
 

@@ -1,6 +1,8 @@
 //! Every kind of access gets its check.
 
-use crate::toolchain::build;
+use deadheat_instrument::Settings;
+
+use crate::toolchain::{TOOLCHAINS, build};
 
 #[test]
 fn plain_accesses_of_every_size() {
@@ -98,6 +100,24 @@ fn atomics_become_runtime_calls() {
             assert!(built.text.contains(call), "no {call}");
         }
         assert!(!built.text.contains("atomicrmw") && !built.text.contains("cmpxchg "));
+    }
+}
+
+#[test]
+fn a_comparison_is_checked_here_or_stays_a_call() {
+    let source = "
+        #include <string.h>
+        int few(char *a, char *b) { return memcmp(a, b, 8) == 0; }
+        int many(char *a, char *b) { return memcmp(a, b, 32) == 0; }";
+    for tools in &*TOOLCHAINS {
+        // Inside clang, its own pass has not marked the calls.
+        let text = String::from_utf8(tools.bitcode(source, &["-S"])).unwrap();
+        let built = tools.finish(
+            text.replace("nobuiltin", "nounwind").as_bytes(),
+            &Settings::default(),
+        );
+        built.expect(&[("few", "read8 read8"), ("many", "")]);
+        assert!(built.object.windows(5).any(|name| name == b"bcmp\0"));
     }
 }
 
