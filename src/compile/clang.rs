@@ -11,6 +11,8 @@ use crate::{cache::Cache, toolchain::Compiler};
 const BRACKETS_UNUSED_ARGUMENTS: u32 = 14;
 
 pub fn additions(compiler: &Compiler, request: &Request, cache: &Cache) -> Result<Additions> {
+    // Clang ignores it. It tells a compiler cache behind us that the instrumentation differs.
+    let seed = format!("-frandom-seed={}", tuned::fingerprint(&request.settings));
     let mut overrides = vec!["-fasynchronous-unwind-tables"];
     let mut environment = Vec::new();
     if !request.unchecked {
@@ -20,6 +22,7 @@ pub fn additions(compiler: &Compiler, request: &Request, cache: &Cache) -> Resul
             false => ["-fsanitize=thread", "-fno-sanitize-link-runtime"],
         });
         if tuned::is_wanted_and_works(compiler, &request.settings, cache)? {
+            overrides.push(&seed);
             environment = tuned::environment(&request.settings, cache)?;
         } else {
             // clang's own pass skips accesses wider than 16 bytes, and masked ones.

@@ -19,7 +19,7 @@ pub struct Settings {
     /// `None` is the tuned path where the compiler allows it.
     pub path: Option<Instrumentation>,
     pub sampling: bool,
-    pub optimisations: Option<String>,
+    optimisations: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +45,11 @@ impl Settings {
             path,
             ..Self::default()
         })
+    }
+
+    /// The text of `--deadheat-optimisations`, which is known to be valid.
+    pub fn optimisations(&self) -> &str {
+        self.optimisations.as_deref().unwrap_or("all")
     }
 
     pub fn apply(&mut self, flag: &str) -> Result<()> {

@@ -80,6 +80,12 @@ pub fn try_tuned_path(compiler: &Compiler, cache: &Cache) -> Result<()> {
     }
 }
 
+/// Differs whenever the instrumentation of the same code could.
+pub fn fingerprint(settings: &Settings) -> String {
+    let (optimisations, sampling) = (settings.optimisations(), settings.sampling);
+    format!("deadheat-{}-{optimisations}-{sampling}", payload::HASH)
+}
+
 /// The variables that make clang run our instrumentation.
 pub fn environment(settings: &Settings, cache: &Cache) -> Result<Vec<(&'static str, OsString)>> {
     let mut hook = cache.unpack(&payload::CLANG_HOOK)?;
@@ -98,10 +104,7 @@ pub fn environment(settings: &Settings, cache: &Cache) -> Result<Vec<(&'static s
     }
     Ok(vec![
         ("LD_PRELOAD", preload),
-        (
-            OPTIMISATIONS_VARIABLE,
-            settings.optimisations.as_deref().unwrap_or("all").into(),
-        ),
+        (OPTIMISATIONS_VARIABLE, settings.optimisations().into()),
         (
             SAMPLING_VARIABLE,
             u8::from(settings.sampling).to_string().into(),

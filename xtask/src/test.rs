@@ -7,15 +7,19 @@ use anyhow::{Context, Result, ensure};
 use crate::packages;
 
 const PACKAGES: &[&str] = &[
+    "autoconf",
+    "automake",
     "clang-16",
     "clang-22",
     "clang-tidy-22",
     "cmake",
     "g++",
+    "git",
+    "libclang-rt-22-dev",
     "libleveldb-dev",
     "libsqlite3-dev",
+    "libtool",
     "libzstd-dev",
-    "git",
     "lld-22",
     "llvm-22",
     "make",

@@ -10,7 +10,7 @@ tests! {
         with_a_precompiled_header, with_a_module, with_split_debug_info, with_coverage,
         with_unwind_tables_turned_off, with_the_stock_flag, with_checks_turned_off,
         with_the_undefined_sanitizer, with_fences_and_werror, questions_get_the_compilers_answers,
-        diagnostics_are_the_compilers, by_make, by_cmake,
+        diagnostics_are_the_compilers, by_make, by_cmake, by_configure_and_libtool,
     ],
     &[CLANG_22, CLANG_16] => [flags_choose_the_instrumentation, with_thin_lto],
     &[GCC] => [with_fortified_headers],
@@ -267,4 +267,9 @@ fn by_cmake(sandbox: &Sandbox) {
     let script = "CC=deadheat-cc CXX=deadheat-c++ cmake -B build -DCMAKE_BUILD_TYPE=Release; cmake --build build";
     sandbox.sh(script).is_silent();
     sandbox.sh("build/threads").finds_the_race();
+}
+
+fn by_configure_and_libtool(sandbox: &Sandbox) {
+    sandbox.sh("rm Makefile; autoreconf --install").exits(0);
+    sandbox.builds_a_checked_program("./configure CC=deadheat-cc CXX=deadheat-c++; make");
 }

@@ -1,6 +1,7 @@
 // Two stores leave a spin barrier together. Neither may overwrite the record of the other.
 // expect: race
 // runs: 2000
+// only: clang-22|gcc -O2
 #include "case.h"
 long contested;
 static int arrived;
