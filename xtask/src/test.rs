@@ -1,6 +1,6 @@
 //! `cargo xtask test`: every linter and every test.
 
-use std::{env, fs, path::Path, process::Command, time::Instant};
+use std::{env, fs, path::Path, process::Command, thread, time::Instant};
 
 use anyhow::{Context, Result, ensure};
 
@@ -33,7 +33,7 @@ pub fn run() -> Result<()> {
     let files = project_files()?;
     let mut shellcheck = Command::new("shellcheck");
     shellcheck.args(files.iter().filter(|file| is_shell_script(file)));
-    let steps = [
+    let linters = [
         ("rustfmt", cargo("fmt --all --check")),
         ("shellcheck", shellcheck),
         ("clang-tidy on C", clang_tidy(&files, &[".c"], "-std=gnu17")),
@@ -41,26 +41,34 @@ pub fn run() -> Result<()> {
             "clang-tidy on C++",
             clang_tidy(&files, &[".cc", ".cpp"], "-std=gnu++20"),
         ),
+    ];
+    let builds = [
         (
             "clippy",
             cargo("clippy --locked --workspace --all-targets -- -D warnings"),
         ),
         ("tests", cargo("test --locked --workspace --no-fail-fast")),
     ];
-    let mut failed = Vec::new();
-    for (name, mut command) in steps {
-        eprintln!("== {name}");
-        let start = Instant::now();
-        let passed = command
-            .status()
-            .with_context(|| format!("cannot run {name}"))?
-            .success();
-        let verdict = if passed { "passed" } else { "FAILED" };
-        eprintln!("== {name} {verdict} in {} s", start.elapsed().as_secs());
-        failed.extend((!passed).then_some(name));
-    }
+    // The linters use the core that is idle while the runtime is optimised.
+    let linters = thread::spawn(|| failures(linters));
+    let mut failed = failures(builds)?;
+    failed.extend(linters.join().expect("running a command does not panic")?);
     ensure!(failed.is_empty(), "failed: {}", failed.join(", "));
     Ok(())
+}
+
+fn failures(steps: impl IntoIterator<Item = (&'static str, Command)>) -> Result<Vec<&'static str>> {
+    let mut failed = Vec::new();
+    for (name, mut command) in steps {
+        let start = Instant::now();
+        let status = command
+            .status()
+            .with_context(|| format!("cannot run {name}"))?;
+        let verdict = if status.success() { "passed" } else { "FAILED" };
+        eprintln!("== {name} {verdict} in {} s", start.elapsed().as_secs());
+        failed.extend((!status.success()).then_some(name));
+    }
+    Ok(failed)
 }
 
 fn cargo(words: &str) -> Command {
