@@ -26,9 +26,9 @@ int main(void) {
   KEEP(0);
   assert(errno == EDOM);
 
-  block = malloc(none);
-  assert(block);
-  block = realloc(block, none);
+  void *empty = malloc(none);
+  assert(empty);
+  block = realloc(empty, none);
   assert(!block);
   return 0;
 }

@@ -13,7 +13,7 @@ int main(void) {
   race();
   pid_t forked = fork();
   if (forked == 0) exit(3);
-  // NOLINTNEXTLINE(clang-analyzer-security.insecureAPI.vfork): this is what is tested.
+  // NOLINTNEXTLINE(clang-analyzer-security.insecureAPI.vfork,bugprone-unsafe-functions): this is what is tested.
   pid_t borrowed = vfork();
   if (borrowed == 0) _exit(4);
   pid_t spawned;
