@@ -1,8 +1,9 @@
 //! What a program says about itself.
+#![allow(unsafe_code)]
 
 use core::ffi::{c_int, c_uint};
 
-use deadheat_model::LockMode;
+use deadheat_model::LockMode::{Exclusive, Shared};
 use deadheat_runtime::Thread;
 
 use crate::current::note;
@@ -38,7 +39,7 @@ intercept! {
         note(|thread| {
             thread.end_ignoring();
             if flags & TRY_LOCK_FAILED == 0 {
-                let mode = if flags & READ_LOCK == 0 { LockMode::Exclusive } else { LockMode::Shared };
+                let mode = if flags & READ_LOCK == 0 { Exclusive } else { Shared };
                 thread.lock(call.unnamed().site, lock, mode);
             }
         });

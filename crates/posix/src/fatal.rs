@@ -1,4 +1,5 @@
 //! Ends the process when Deadheat itself cannot go on.
+#![allow(unsafe_code)]
 
 use core::fmt::{self, Write};
 

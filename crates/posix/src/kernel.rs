@@ -1,4 +1,5 @@
 //! System calls that bypass libc, so that they leave `errno` alone and reach its private signals.
+#![allow(unsafe_code)]
 
 use core::arch::asm;
 use core::ffi::{c_int, c_long};

@@ -5,8 +5,6 @@
 //! test's, takes over no symbol and starts nothing.
 
 #![no_std]
-// Nearly every function here takes raw pointers from C.
-#![allow(unsafe_code)]
 
 extern crate alloc;
 
@@ -22,6 +20,8 @@ mod heap;
 mod intercept;
 mod io;
 mod kernel;
+#[cfg(panic = "abort")]
+mod landing_pads;
 mod loader;
 mod process;
 mod report;
@@ -40,15 +40,3 @@ static ALLOCATOR: deadheat_runtime::Allocator = deadheat_runtime::Allocator;
 fn panic(panic: &core::panic::PanicInfo) -> ! {
     fatal::fault(panic)
 }
-
-// The precompiled `alloc` has landing pads, which nothing of ours unwinds into. Without these two,
-// every program would need libgcc_s.
-#[cfg(panic = "abort")]
-core::arch::global_asm!(
-    ".pushsection .text.deadheat.unused_landing_pads,\"ax\",@progbits",
-    ".globl rust_eh_personality, _Unwind_Resume",
-    ".hidden rust_eh_personality, _Unwind_Resume",
-    "rust_eh_personality:",
-    "_Unwind_Resume: ud2",
-    ".popsection",
-);

@@ -1,4 +1,5 @@
 //! The C functions that unchecked code calls in place of our stand-ins.
+#![allow(unsafe_code)]
 
 use core::ffi::{c_char, c_int, c_void};
 

@@ -11,7 +11,8 @@ use crate::intercept::intercept;
 ///
 /// A narrow value arrives as `$wide`, since LLVM leaves the rest of its register undefined.
 macro_rules! family {
-    ($word:ty, $wide:ty, $prefix:expr, $suffix:expr, exchanges [$($exchange:ident $strength:literal),+]) => {
+    ($word:ty, $wide:ty, $prefix:expr, $suffix:expr,
+        exchanges [$($exchange:ident $strength:literal),+]) => {
         use core::ffi::c_int;
 
         use crate::atomics::sized::{self, Arithmetic};
@@ -19,7 +20,9 @@ macro_rules! family {
 
         intercept! {
             |call, real|
-            fn load named [concat!($prefix, "load", $suffix)](at: *mut $word, order: c_int) -> $word {
+            fn load named [concat!($prefix, "load", $suffix)](
+                at: *mut $word, order: c_int
+            ) -> $word {
                 sized::load(call.unnamed(), at, order)
             }
             fn store named [concat!($prefix, "store", $suffix)](

@@ -37,16 +37,21 @@ intercept! {
 
     fn __atomic_load(size: usize, at: *mut u8, result: *mut u8, number: c_int) {
         let call = call.unnamed();
-        if_lock_free!(size, at, W => result.cast::<W>().write_unaligned(sized::load(call, at, number)));
+        if_lock_free!(size, at, W => {
+            result.cast::<W>().write_unaligned(sized::load(call, at, number))
+        });
         let object = ptr::slice_from_raw_parts_mut(at, size);
-        operation::load(call, object, order(number), || locked(object, || at.copy_to(result, size)));
+        let copy = || at.copy_to(result, size);
+        operation::load(call, object, order(number), || locked(object, copy));
         call.note(|event| event.write(result, size));
     }
 
     fn __atomic_store(size: usize, at: *mut u8, new: *mut u8, number: c_int) {
         let call = call.unnamed();
         call.note(|event| event.read(new, size));
-        if_lock_free!(size, at, W => sized::store(call, at, new.cast::<W>().read_unaligned(), number));
+        if_lock_free!(size, at, W => {
+            sized::store(call, at, new.cast::<W>().read_unaligned(), number)
+        });
         let object = ptr::slice_from_raw_parts_mut(at, size);
         operation::store(call, object, order(number), || locked(object, || new.copy_to(at, size)));
     }
@@ -60,7 +65,8 @@ intercept! {
         });
         let object = ptr::slice_from_raw_parts_mut(at, size);
         // `new` and `result` may be the same place.
-        let exchange = || (0..size).for_each(|i| result.add(i).write(at.add(i).replace(*new.add(i))));
+        let exchange_byte = |index| *result.add(index) = at.add(index).replace(*new.add(index));
+        let exchange = || (0..size).for_each(exchange_byte);
         operation::modify(call, object, order(number), || locked(object, exchange));
         call.note(|event| event.write(result, size));
     }
@@ -83,7 +89,8 @@ intercept! {
             if alike { new.copy_to(at, size) } else { at.copy_to(expected, size) }
             (alike, alike)
         };
-        let wrote = operation::compare_exchange(call, object, numbers.map(order), || locked(object, exchange));
+        let orders = numbers.map(order);
+        let wrote = operation::compare_exchange(call, object, orders, || locked(object, exchange));
         if !wrote {
             call.note(|event| event.write(expected, size));
         }

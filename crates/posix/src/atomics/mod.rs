@@ -1,4 +1,5 @@
 //! Atomic operations: the compilers' `__tsan_atomic*` calls, and libatomic's.
+#![allow(unsafe_code)]
 
 mod entries;
 mod generic;

@@ -7,8 +7,8 @@ use core::ops::{BitAnd, BitOr, BitXor, Not};
 use core::sync::atomic::Ordering::{Relaxed, Release, SeqCst};
 use core::sync::atomic::{AtomicU8, AtomicU16, AtomicU32, AtomicU64};
 
-/// For each unsafe method, `at` must be valid for the operation. All are sequentially consistent, which on
-/// x86-64 costs extra only for a store.
+/// For each unsafe method, `at` must be valid for the operation. All but `store_release` are
+/// sequentially consistent, which on x86-64 costs extra only for a store.
 pub trait Word:
     Copy
     + Eq
@@ -74,8 +74,9 @@ macro_rules! native {
             }
             #[inline]
             unsafe fn compare_exchange(at: *mut Self, expected: Self, new: Self) -> Self {
-                let result = <$atomic>::from_ptr(at).compare_exchange(expected, new, SeqCst, SeqCst);
-                result.unwrap_or_else(|former| former)
+                <$atomic>::from_ptr(at)
+                    .compare_exchange(expected, new, SeqCst, SeqCst)
+                    .unwrap_or_else(|former| former)
             }
             #[inline]
             unsafe fn store_release(at: *mut Self, new: Self) {

@@ -1,4 +1,5 @@
 //! The calling thread, and its way into the runtime.
+#![allow(unsafe_code)]
 
 mod channel;
 pub mod lifetime;

@@ -1,4 +1,5 @@
 //! Memory that comes and goes. The allocator is the one that the program would use alone.
+#![allow(unsafe_code)]
 
 mod catch;
 mod malloc;

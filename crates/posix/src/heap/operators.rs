@@ -125,7 +125,9 @@ fn has_next(answer: &AtomicU8, symbol: &str) -> bool {
 }
 
 macro_rules! new {
-    ($($name:ident $symbol:literal $shown:literal $base:tt: $make:ident($($argument:ident),+);)+) => {
+    ($(
+        $name:ident $symbol:literal $shown:literal $base:tt: $make:ident($($argument:ident),+);
+    )+) => {
         $(intercept! {
             |call, real|
             fn $name as $symbol shown $shown($($argument: usize),+) -> Block {
@@ -147,7 +149,9 @@ new! {
 }
 
 macro_rules! try_new {
-    ($($name:ident $symbol:literal $shown:literal $base:tt: $make:ident($($argument:ident),+);)+) => {
+    ($(
+        $name:ident $symbol:literal $shown:literal $base:tt: $make:ident($($argument:ident),+);
+    )+) => {
         $(intercept! {
             |call, real|
             fn $name as $symbol shown $shown($($argument: usize,)+ tag: Nothrow) -> Block {

@@ -6,6 +6,7 @@
 //! Exceptions and cancellation unwind through our frames, which have no landing pads. So nothing
 //! that needs dropping may be alive across a real function that blocks or calls the program. Where
 //! something must happen on the way out, use [`with_cleanup`].
+#![allow(unsafe_code)]
 
 mod call;
 mod cleanup;
@@ -44,8 +45,8 @@ macro_rules! intercept {
         |$call:ident, $real:ident|
         $(
             $(#[$attribute:meta])*
-            fn $name:ident $(as $symbol:literal)? $(named [$composed:expr])? $(shown $shown:literal)?
-                ($($argument:ident: $type:ty),* $(,)?) $(-> $result:ty)? $body:block
+            fn $name:ident $(as $symbol:literal)? $(named [$composed:expr])?
+                $(shown $shown:literal)? ($($argument:ident: $type:ty),* $(,)?) $(-> $result:ty)? $body:block
         )+
     ) => {$(
         $(#[$attribute])*
@@ -60,7 +61,9 @@ macro_rules! intercept {
                 );
             let $call = $crate::intercept::Call::new(
                 caller.address(),
-                &$crate::intercept::first!($($shown,)? $($symbol,)? $($composed,)? stringify!($name)),
+                &$crate::intercept::first!(
+                    $($shown,)? $($symbol,)? $($composed,)? stringify!($name)
+                ),
             );
             // SAFETY: the caller keeps the contract of the function that this one stands in for.
             unsafe {

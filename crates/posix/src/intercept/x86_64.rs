@@ -30,7 +30,7 @@ macro_rules! weak_function {
             $($line,)+
             ".cfi_endproc",
             concat!(
-                ".size ", $crate::intercept::symbol!($name), ",.-", $crate::intercept::symbol!($name)
+                ".size ", $crate::intercept::symbol!($name), ",.-__deadheat_own_", $name
             ),
             ".popsection",
             $($operands)+

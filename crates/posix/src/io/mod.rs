@@ -1,4 +1,5 @@
 //! Ordering that passes through descriptors and streams, and the buffers that go with it.
+#![allow(unsafe_code)]
 
 mod channels;
 mod format;

@@ -13,7 +13,9 @@ use crate::intercept::intercept;
 type Pointer = *mut c_void;
 
 macro_rules! waits {
-    ($($name:ident($($argument:ident: $type:ty),+) |$thread:ident| $ready:expr;)+) => {$(intercept! {
+    ($(
+        $name:ident($($argument:ident: $type:ty),+) |$thread:ident| $ready:expr;
+    )+) => {$(intercept! {
         |call, real|
         fn $name($($argument: $type),+) -> c_int {
             flush();
@@ -55,8 +57,9 @@ waits! {
         |thread| polled(thread, entries, count);
     __ppoll_chk(entries: *mut pollfd, count: nfds_t, timeout: Pointer, mask: Pointer, room: usize)
         |thread| polled(thread, entries, count);
-    select(limit: c_int, readable: *mut fd_set, writable: Pointer, failed: Pointer, timeout: Pointer)
-        |thread| selected(thread, limit, readable);
+    select(
+        limit: c_int, readable: *mut fd_set, writable: Pointer, failed: Pointer, timeout: Pointer
+    ) |thread| selected(thread, limit, readable);
     pselect(
         limit: c_int, readable: *mut fd_set, writable: Pointer, failed: Pointer, timeout: Pointer,
         mask: Pointer

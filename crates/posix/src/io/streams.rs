@@ -218,7 +218,9 @@ intercept! {
     fn fread(to: Pointer, size: usize, count: usize, stream: *mut Stream) -> usize {
         read_block(call, to, size, stream, || real(to, size, count, stream))
     }
-    fn __fread_chk(to: Pointer, room: usize, size: usize, count: usize, stream: *mut Stream) -> usize {
+    fn __fread_chk(
+        to: Pointer, room: usize, size: usize, count: usize, stream: *mut Stream,
+    ) -> usize {
         read_block(call, to, size, stream, || real(to, room, size, count, stream))
     }
     fn fgets(to: *mut c_char, limit: c_int, stream: *mut Stream) -> *mut c_char {

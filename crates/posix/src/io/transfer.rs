@@ -100,7 +100,9 @@ const CHECKED_AHEAD: usize = 1 << 20;
 macro_rules! writers {
     ($($name:ident($($argument:ident: $type:ty),*);)+) => {$(intercept! {
         |call, real|
-        fn $name(descriptor: c_int, buffer: Pointer, length: usize $(, $argument: $type)*) -> isize {
+        fn $name(
+            descriptor: c_int, buffer: Pointer, length: usize $(, $argument: $type)*
+        ) -> isize {
             let ahead = length.min(CHECKED_AHEAD);
             call.note(|event| {
                 event.read(buffer, ahead);
@@ -137,9 +139,9 @@ fn gathering(call: Call, descriptor: c_int, parts: *const iovec, count: usize) {
 macro_rules! positioned {
     ($($written:literal: $($name:ident($($room:ident)?))+;)+) => {$($(intercept! {
         |call, real|
-        fn $name(descriptor: c_int, buffer: Pointer, length: usize, offset: off_t $(, $room: usize)?)
-            -> isize
-        {
+        fn $name(
+            descriptor: c_int, buffer: Pointer, length: usize, offset: off_t $(, $room: usize)?
+        ) -> isize {
             let result = real(descriptor, buffer, length, offset $(, $room)?);
             moved(call, one(buffer, length), $written, result)
         }

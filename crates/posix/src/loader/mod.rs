@@ -2,6 +2,7 @@
 //!
 //! `dlsym` will not do for finding the functions that we stand in for. It allocates, takes the
 //! loader's lock, is unsafe in a signal handler, and frees the text that `dlerror` gave out.
+#![allow(unsafe_code)]
 
 mod object;
 mod segments;

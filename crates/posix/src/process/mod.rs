@@ -1,4 +1,5 @@
 //! The process: its start, its end, its children and its libraries.
+#![allow(unsafe_code)]
 
 mod blocking;
 mod exit;

@@ -198,7 +198,8 @@ intercept! {
             return SIG_ERR;
         }
         let how = if holds { libc::SIG_BLOCK } else { libc::SIG_UNBLOCK };
-        let was_held = kernel::change_signal_mask(how, signal_bit(signal)) & signal_bit(signal) != 0;
+        let bit = signal_bit(signal);
+        let was_held = kernel::change_signal_mask(how, bit) & bit != 0;
         if was_held { SIG_HOLD } else { old.sa_sigaction }
     }
 }

@@ -1,4 +1,5 @@
 //! Signals reach the program at once, unless its thread is inside the runtime.
+#![allow(unsafe_code)]
 
 mod actions;
 mod deliver;

@@ -2,6 +2,7 @@
 //!
 //! Each counts as touching what its specification needs, not what a vectorised version happens to
 //! load. The real function runs first, so a bad pointer faults in it, as it would without us.
+#![allow(unsafe_code)]
 
 mod compare;
 mod copy;

@@ -3,6 +3,7 @@
 //! A release is noted before the real call and an acquire after it, so the detector sees them in
 //! an order in which they happened. Using an object counts as a read of its first byte, and
 //! creating or destroying it as a write.
+#![allow(unsafe_code)]
 
 mod barrier;
 mod condition;

@@ -1,4 +1,5 @@
 //! Creating, joining and naming threads, of POSIX and C11.
+#![allow(unsafe_code)]
 
 mod cancel;
 mod create;
