@@ -24,6 +24,9 @@ pub fn additions(compiler: &Compiler, request: &Request, cache: &Cache) -> Resul
         if tuned::is_wanted_and_works(compiler, &request.settings, cache)? {
             overrides.push(&seed);
             environment = tuned::environment(&request.settings, cache)?;
+            overrides.extend(deadheat_instrument::flags_that_keep_lines(
+                compiler.major_version,
+            ));
         } else {
             // clang's own pass skips accesses wider than 16 bytes, and masked ones.
             overrides.extend(["-fno-vectorize", "-fno-slp-vectorize"]);

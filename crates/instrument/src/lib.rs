@@ -25,6 +25,19 @@ pub const FRONT_END_FLAGS: &[&str] = &[
     "-fno-sanitize-thread-atomics",
 ];
 
+/// More flags for clang `major`, which keep accesses of different lines from becoming one with no line.
+pub fn flags_that_keep_lines(major: u32) -> Vec<&'static str> {
+    let mut options = vec!["-sink-common-insts=false", "-hoist-common-insts=false"];
+    if major >= 22 {
+        // Stores that end both arms of a branch are merged whatever we say. One true line is better than none.
+        options.push("-pick-merged-source-locations");
+    }
+    options
+        .into_iter()
+        .flat_map(|option| ["-mllvm", option])
+        .collect()
+}
+
 /// Adds checks to a module of optimised x86-64 bitcode. A module that has them is left as it is.
 pub fn instrument(llvm: &Llvm, bitcode: &[u8], settings: &Settings) -> Result<Vec<u8>, Error> {
     let mut module = ir::Module::parse(llvm, bitcode)?;

@@ -13,7 +13,7 @@ use crate::{
         privacy::Privacy,
         scope::{self, Depth},
     },
-    emit::{self, sampling, signature},
+    emit::{self, sampling, signature, slots},
     error::Error,
     ir::{Function, Module, Place},
     settings::{Optimisations, Settings},
@@ -50,6 +50,7 @@ fn add_checks<'m>(module: &'m Module<'m>, settings: &Settings) -> Result<(), Err
     };
     let mut next_region = FxBuildHasher.hash_one(module.source_name()) >> 32;
     for (function, depth) in scope::functions(module) {
+        slots::gather(function);
         let cfg = Cfg::of(function);
         let mut plan = Plan::new(&cfg, depth, &knowledge);
         optimise(&mut plan, &cfg, chosen);

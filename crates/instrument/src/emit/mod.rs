@@ -9,5 +9,5 @@ pub mod plan;
 mod runtime;
 pub mod sampling;
 pub mod signature;
-mod slots;
+pub mod slots;
 mod sweeps;

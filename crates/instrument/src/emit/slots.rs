@@ -1,11 +1,27 @@
-//! Passing values through stack slots, so that either copy of the code can take over from the other.
+//! Stack slots, and passing values through them so that one copy of the code can take over from another.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{
     analysis::cfg::Cfg,
-    ir::{Block, Builder, Instruction, Opcode, Value},
+    ir::{Block, Builder, Function, Instruction, Opcode, Value},
 };
+
+/// Puts the function's fixed stack slots at its very start, so that no split leaves one outside the
+/// entry block, where it would be allocated at run time.
+pub fn gather(function: Function<'_>) {
+    let Some(entry) = function.blocks().next() else {
+        return;
+    };
+    let first = entry.start();
+    let later = std::iter::successors(first.next(), |instruction| instruction.next());
+    let is_fixed = |slot: &Instruction<'_>| {
+        slot.opcode() == Opcode::Alloca && slot.operand(0).as_integer().is_some()
+    };
+    for slot in later.filter(is_fixed).collect::<Vec<_>>() {
+        Builder::before(first, None).take(slot);
+    }
+}
 
 /// Gives a slot to each value that may be made in one copy and used in the other.
 ///
@@ -37,7 +53,21 @@ pub fn demote<'m>(
 }
 
 fn demote_one<'m>(definition: Instruction<'m>, in_entry: Builder<'m>) {
+    if definition.is_removed() {
+        return;
+    }
     let value = definition.value();
+    if definition.opcode() == Opcode::Alloca {
+        // A lifetime marker must name its slot directly. Without any, the slot lives throughout.
+        let marks_lifetime = |user: &Instruction<'_>| {
+            user.intrinsic()
+                .is_some_and(|name| name.starts_with("lifetime."))
+        };
+        let users = value.users().into_iter().filter_map(Value::as_instruction);
+        users
+            .filter(marks_lifetime)
+            .for_each(|marker| marker.remove(None));
+    }
     let ready = match definition.opcode() {
         Opcode::Phi => Some(definition.block().after_phis()),
         Opcode::Invoke => definition.successors().next().map(Block::after_phis),

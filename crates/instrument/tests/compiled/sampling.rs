@@ -2,7 +2,7 @@
 
 use deadheat_instrument::{Optimisations, Settings};
 
-use crate::toolchain::build_with;
+use crate::toolchain::{TOOLCHAINS, build_with};
 
 const SAMPLING: Settings = Settings {
     optimisations: Optimisations::NONE,
@@ -61,5 +61,35 @@ fn computed_jumps_exceptions_and_dynamic_stacks_are_copied() {
             let calls = built.located_calls("_Z9interpretPhPi");
             assert!(calls.iter().filter(|&&(name, _)| name == "sample").count() >= 4);
         }
+    }
+}
+
+#[test]
+fn stack_slots_that_do_not_lead_their_function() {
+    let text = r#"
+        target triple = "x86_64-pc-linux-gnu"
+        declare i1 @use(ptr, ptr)
+        declare void @llvm.lifetime.end.p0(i64, ptr)
+        define void @late(ptr %p, i64 %n) sanitize_thread {
+            store i32 1, ptr %p
+            %fixed = alloca i64
+            %sized = alloca i64, i64 %n
+            br label %again
+        again:
+            store i32 2, ptr %p
+            %more = call i1 @use(ptr %fixed, ptr %sized)
+            br i1 %more, label %again, label %done
+        done:
+            call void @llvm.lifetime.end.p0(i64 8, ptr %fixed)
+            call void @llvm.lifetime.end.p0(i64 -1, ptr %sized)
+            ret void
+        }"#;
+    for tools in &*TOOLCHAINS {
+        let built = tools.finish(text.as_bytes(), &SAMPLING);
+        assert!(
+            built.body("late")[1].ends_with("alloca i64, align 8"),
+            "{}",
+            built.text
+        );
     }
 }
