@@ -7,6 +7,7 @@
 //! dec  dword gs:[slot]            ; how many more executions go unchecked
 //! jns  unchecked
 //! mov  r11, slot
+//! mov  r10d, weight               ; how many runs this one counts as
 //! call ROUTINE                    ; sets that number anew
 //! ```
 

@@ -43,7 +43,7 @@ impl Schedule {
         if level > 0 {
             self.full_runs.store(1 << (32 - level), Relaxed);
             self.halving_shift
-                .store((32 - level).saturating_sub(3), Relaxed);
+                .store((32 - level).saturating_sub(6), Relaxed);
             self.most_halvings.store(level / 2, Relaxed);
         }
         self.level.store(level, Relaxed);

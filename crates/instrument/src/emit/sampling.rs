@@ -1,9 +1,12 @@
 //! The unchecked copy of a function's body, and the switches between the two copies.
 
-use deadheat_layout::sampling::{self, UNCHECKED_FUNCTIONS, UNCHECKED_PREFIX};
+use deadheat_layout::{
+    filter::GRANULE,
+    sampling::{self, UNCHECKED_FUNCTIONS, UNCHECKED_PREFIX},
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{check, runtime, slots};
+use super::{check, flow, runtime, slots};
 use crate::{
     analysis::{
         cfg::Cfg,
@@ -45,10 +48,81 @@ pub fn add(function: Function<'_>, next_region: &mut u64) {
         .filter(|start| start.switch == Switch::BothWays);
     let shared: FxHashSet<_> = shared.map(|start| start.head).collect();
     slots::demote(&cfg, starts.iter().map(|start| start.head), &shared);
+    let long_checks: Vec<_> = function.instructions().filter_map(LongCheck::of).collect();
     let twins = Twins::make(&cfg, &shared);
-    for start in &starts {
-        add_switch(start, &twins, sampling::slot(*next_region));
+    let mut new_slot = || {
         *next_region += 1;
+        sampling::slot(*next_region)
+    };
+    for start in &starts {
+        add_switch(start, &twins, new_slot());
+    }
+    for long_check in long_checks {
+        long_check.add_gate(new_slot());
+    }
+}
+
+/// Counts a run of a region, and tells whether it is to be checked.
+fn is_due(at: Builder<'_>, slot: i32) -> Value<'_> {
+    let counter = runtime::thread_field(at, slot);
+    let left = at.with_constant(
+        Opcode::Sub,
+        at.load(at.module().integer(32), counter, true),
+        1,
+    );
+    at.store(left, counter, true);
+    at.compare(Predicate::Less, left, left.ty().zero())
+}
+
+/// Tells the runtime of a checked run. This is not marked as ours, since it needs no call signature.
+fn note_checked<'m>(at: Builder<'m>, slot: i32, weight: Value<'m>) {
+    let text = format!(
+        "movq $${slot}, %r11\nmovl $0, %r10d\n{}",
+        check::call(sampling::ROUTINE)
+    );
+    at.assembly(
+        &text,
+        &format!("ir,{}", check::CLOBBERS),
+        &[at.resize(weight, 32, false)],
+    );
+}
+
+/// A range check, copy or fill. It stands for a loop, so it is a region that gets hot by its length.
+struct LongCheck<'m> {
+    call: Instruction<'m>,
+    length: Value<'m>,
+    /// How much of `length` counts as one run.
+    unit: i64,
+}
+
+impl<'m> LongCheck<'m> {
+    fn of(call: Instruction<'m>) -> Option<Self> {
+        let name = marks::is_check(call).then(|| call.called_value().name())?;
+        let unit = match name {
+            _ if name.ends_with("_strided") => 1,
+            _ if name.ends_with("_range") || name.starts_with("__tsan_mem") => GRANULE as i64,
+            _ => return None,
+        };
+        Some(Self {
+            call,
+            length: call.arguments().last()?,
+            unit,
+        })
+    }
+
+    fn add_gate(&self, slot: i32) {
+        let at = Builder::before(self.call, self.call.location());
+        let checked = |at: Builder<'m>| {
+            let weight = at.with_constant(Opcode::UnsignedDiv, self.length, self.unit);
+            note_checked(at, slot, at.with_constant(Opcode::Add, weight, 1));
+            at.copy(self.call);
+        };
+        flow::either(at, is_due(at, slot), checked, |at| {
+            if let Some(name) = unchecked_function(self.call) {
+                at.copy(self.call).call_instead(&name);
+            }
+        });
+        self.call.remove(None);
     }
 }
 
@@ -67,19 +141,13 @@ fn add_switch<'m>(start: &Start<'m>, twins: &Twins<'m>, slot: i32) {
     head.terminator().remove(None);
     let location = body.instructions().find_map(Instruction::location);
     let at = Builder::at_end(head, location);
-    let counter = runtime::thread_field(at, slot);
-    let left = at.with_constant(
-        Opcode::Sub,
-        at.load(at.module().integer(32), counter, true),
-        1,
+    at.branch(is_due(at, slot), body, unchecked)
+        .set_weights(weights);
+    note_checked(
+        Builder::before(body.after_phis(), location),
+        slot,
+        at.word(1),
     );
-    at.store(left, counter, true);
-    let is_due = at.compare(Predicate::Less, left, left.ty().zero());
-    at.branch(is_due, body, unchecked).set_weights(weights);
-
-    // This is not marked as ours, since it needs no call signature.
-    let text = format!("movq $${slot}, %r11\n{}", check::call(sampling::ROUTINE));
-    Builder::before(body.after_phis(), location).assembly(&text, check::CLOBBERS, &[]);
 }
 
 /// The unchecked twin of each block and value. What has none is shared by both copies.
@@ -146,17 +214,18 @@ impl<'m> Twins<'m> {
         }
         twin.redirect(|target| self.block(target));
         if let Some(name) = unchecked {
-            twin.call_instead(&format!("{UNCHECKED_PREFIX}{name}"));
+            twin.call_instead(&name);
         } else if marks::is_check_loop(original) {
             twin.set_condition(at.module().integer(1).zero());
         }
     }
 }
 
-/// The C function that `call` runs, if the runtime has it without checks.
-fn unchecked_function(call: Instruction<'_>) -> Option<&str> {
+/// The runtime's unchecked form of the C function that `call` runs, if it has one.
+fn unchecked_function(call: Instruction<'_>) -> Option<String> {
     let name = call.callee().filter(|callee| !callee.has_body())?.name();
     let name = name.strip_prefix("__tsan_").unwrap_or(name);
     let stays_a_call = marks::is_ours(call) || call.has(Place::Function, "nobuiltin");
-    (stays_a_call && UNCHECKED_FUNCTIONS.contains(&name)).then_some(name)
+    (stays_a_call && UNCHECKED_FUNCTIONS.contains(&name))
+        .then(|| format!("{UNCHECKED_PREFIX}{name}"))
 }

@@ -20,7 +20,7 @@ fn the_second_copy_has_atomics_but_no_checks() {
         built.expect(&[
             (
                 "straight",
-                "sample write4 memset atomic32_store unchecked_memset atomic32_store",
+                "sample write4 sample memset unchecked_memset atomic32_store unchecked_memset atomic32_store",
             ),
             ("no_checks", "atomic32_load"),
             ("labelled", "write4"),

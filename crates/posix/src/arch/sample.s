@@ -1,6 +1,6 @@
 .pushsection .text.deadheat.sample, "ax", @progbits
 
-// Counts a checked run of the region whose slot is at gs:[r11], and says how many to skip next.
+// Counts r10d checked runs of the region whose slot is at gs:[r11], and says how many to skip next.
 .p2align 5
 .globl __deadheat_sample
 .type __deadheat_sample, @function
@@ -13,10 +13,13 @@ __deadheat_sample:
 1:  push rcx
     .cfi_adjust_cfa_offset 8
     inc dword ptr gs:[{UNREPORTED_CHECKED}]
-    mov r10d, gs:[r11 + {CHECKED_RUNS}]
-    inc dword ptr gs:[r11 + {CHECKED_RUNS}]
+    // A count that overflows stays large, and goes on varying for the choice below.
+    add r10d, gs:[r11 + {CHECKED_RUNS}]
+    jnc 5f
+    bts r10d, 31
+5:  mov gs:[r11 + {CHECKED_RUNS}], r10d
     sub r10d, [rip + {schedule} + {FULL_RUNS}]
-    jb 2f
+    jbe 2f
     mov ecx, [rip + {schedule} + {HALVING_SHIFT}]
     shr r10d, cl
     mov ecx, [rip + {schedule} + {MOST_HALVINGS}]
