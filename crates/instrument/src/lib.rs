@@ -3,6 +3,11 @@
 //! `ir` wraps the LLVM-C API, `analysis` decides what to check and never changes the code, `emit`
 //! changes the code and decides nothing about it, and `pass` runs them in order.
 
+#![allow(
+    clippy::mutable_key_type,
+    reason = "a handle hashes by its address alone"
+)]
+
 mod analysis;
 mod emit;
 mod error;
