@@ -247,7 +247,7 @@ impl Case {
         for counter in self.counters.clone() {
             let factor = self
                 .rng
-                .choice([1, 1, 1, 1, 1, 0, -1, 2, -2, 5, 12])
+                .choice([1, 1, 1, 1, 1, 0, 0, 0, -1, 2, -2, 5, 12])
                 .unwrap();
             let ends = [counter.low * factor, counter.high * factor];
             let (least, most) = (low + ends[0].min(ends[1]), high + ends[0].max(ends[1]));

@@ -13,8 +13,6 @@ use super::{
     sweep::{self, CountedLoop, OpenLoop, Sweep},
 };
 
-/// The runtime pays for each element of a wider stride, as the inline check does.
-const WIDEST_STRIDE: u64 = 64;
 /// A call costs about as much as this many inline checks.
 const CHECKS_IN_A_CALL: u64 = 12;
 /// How far an open loop goes under its own checks: so many bytes, and at least so many iterations.
@@ -165,8 +163,20 @@ impl<'m> Hoister<'_, 'm> {
         groups
     }
 
+    /// The loop around this one, if all its iterations are in one epoch.
+    fn quiet_parent(&self) -> Option<SimpleLoop<'_, 'm>> {
+        let parent = &self.loops.all[self.simple.body.parent?];
+        let releases = parent
+            .blocks
+            .iter()
+            .any(|&block| self.plan.effects_of(block).releases);
+        SimpleLoop::new(self.simple.cfg, parent).filter(|_| !releases)
+    }
+
     /// The sweeps that stand for a group, if they are cheaper than its checks.
-    fn sweeps(&self, group: &Group<'m>) -> Option<Vec<Sweep<'m>>> {
+    ///
+    /// The runtime pays for each element of a sweep with gaps, unless it has just seen the same one.
+    fn sweeps(&self, group: &Group<'m>, allows_gaps: bool) -> Option<Vec<Sweep<'m>>> {
         let members = || {
             group
                 .members
@@ -190,7 +200,7 @@ impl<'m> Hoister<'_, 'm> {
                 direction,
                 location,
             };
-            (sweep.is_dense() || stride.unsigned_abs() <= WIDEST_STRIDE).then_some(sweep)
+            (sweep.is_dense() || allows_gaps).then_some(sweep)
         };
         sweep::arrange(pieces, group.base.step)
             .into_iter()
@@ -201,8 +211,12 @@ impl<'m> Hoister<'_, 'm> {
     fn sweep_counted(&mut self, trips: TripCount<'m>) {
         let mut sweeps = Vec::new();
         let mut replaced = Vec::new();
+        let (parent, distance) = (self.quiet_parent(), trips.distance());
         for group in self.groups(true) {
-            let Some(found) = self.sweeps(&group) else {
+            let mut terms = distance.terms.iter().chain(&group.base.start.terms);
+            let repeats =
+                parent.is_some_and(|parent| terms.all(|term| parent.is_invariant(term.value)));
+            let Some(found) = self.sweeps(&group, repeats) else {
                 continue;
             };
             let checks = trips
@@ -251,7 +265,7 @@ impl<'m> Hoister<'_, 'm> {
         for group in self.groups(false) {
             let affordable =
                 |found: &Vec<_>| (sweeps.len() + found.len()) * exits.len() <= OPEN_LOOP_CALLS;
-            let Some(found) = self.sweeps(&group).filter(affordable) else {
+            let Some(found) = self.sweeps(&group, false).filter(affordable) else {
                 continue;
             };
             let leaves_first =

@@ -1,6 +1,6 @@
 //! What is known about functions outside the module, by their names.
 
-use crate::ir::Function;
+use crate::ir::{Function, Value};
 
 /// C functions that use their pointers only during the call, and only on the calling thread.
 const MEMORY_AND_STRINGS: [&str; 24] = [
@@ -61,6 +61,11 @@ pub fn is_understood_by_runtime(function: Function<'_>) -> bool {
     ["__tsan_", "Annotate", "WTFAnnotate"]
         .iter()
         .any(|prefix| function.name().starts_with(prefix))
+}
+
+/// Whether no checked code writes this variable. libstdc++ reads it at each change of a reference count.
+pub fn is_written_only_by_libc(variable: Value<'_>) -> bool {
+    variable.is_variable() && variable.name() == "__libc_single_threaded"
 }
 
 /// Whether this returns a new block of the heap.

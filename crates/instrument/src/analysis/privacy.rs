@@ -84,6 +84,7 @@ impl<'m> Privacy<'m> {
             |load: Instruction<'_>| load.opcode() == Opcode::Load && load.accesses_vptr();
         self.0.contains(&object)
             || object.is_constant_variable()
+            || library::is_written_only_by_libc(object)
             || object.as_instruction().is_some_and(is_virtual_table)
     }
 }

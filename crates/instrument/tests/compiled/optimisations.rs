@@ -17,6 +17,8 @@ fn private_memory() {
         CALLED static void keep(int *p) { published = p; }
         int constant(int i) { return table[i]; }
         int local(int i) { int a[9] = {0}; bump(a, i); return a[i]; }
+        extern char __libc_single_threaded;
+        int alone(void) { return __libc_single_threaded; }
         int own_thread(void) { return mine++; }
         int escapes(void) { int x; unknown(&x); return x; }
         int lent_to_a_thread(void) { int x; lends(&x); return x; }
@@ -26,6 +28,7 @@ fn private_memory() {
             ("constant", ""),
             ("local", ""),
             ("bump", ""),
+            ("alone", ""),
             ("own_thread", ""),
             ("escapes", "read4"),
             ("lent_to_a_thread", "read4"),
@@ -96,7 +99,7 @@ fn loops() {
         void up(V *p, int n) { for (int i = 0; i < n; i++) p[i] = i; }
         void down(V *p, V *q) { while (q != p) *--q = 1; }
         void gaps(V *p, long n) { for (long i = 0; i < n; i += 3) p[i] = 1; }
-        void wide_gaps(V *p, long n) { for (long i = 0; i < n; i++) p[i * 100] = 1; }
+        void same_gaps(V *p, long n, long m) { while (m--) for (long i = 0; i < n; i += 3) p[i] = 1; }
         void short_loop(V *p) { for (int i = 0; i < 5; i++) p[i] = i; }
         void long_loop(V *p) { for (int i = 0; i < 500; i++) p[i] = i; }
         void conditional(V *p, int n, int m) { for (int i = 0; i < n; i++) if (i & m) p[i] = 1; }
@@ -108,8 +111,8 @@ fn loops() {
         built.expect(&[
             ("up", "write_sized write_range"),
             ("down", "write_sized write_range"),
-            ("gaps", "write4 write_strided"),
-            ("wide_gaps", "write4"),
+            ("gaps", "write4"),
+            ("same_gaps", "write4 write_strided"),
             ("short_loop", "write4"),
             ("long_loop", "write_range"),
             ("conditional", "write4"),
