@@ -19,6 +19,7 @@ pub const TAG_BITS: u64 = (1 << UNREAD_SHIFT) - GRANULE as u64;
 pub const NOTHING_LOGGED: u64 = !0 << UNREAD_SHIFT;
 
 /// The entry bits that must be clear for an access to `bytes` to need no logging.
+#[inline]
 pub const fn needed_bits(direction: Direction, bytes: u8) -> u64 {
     match direction {
         Direction::Read => (bytes as u64) << UNREAD_SHIFT,
@@ -27,6 +28,7 @@ pub const fn needed_bits(direction: Direction, bytes: u8) -> u64 {
 }
 
 /// The entry bits that logging an access to `bytes` clears. A write stands for a read too.
+#[inline]
 pub const fn logged_bits(direction: Direction, bytes: u8) -> u64 {
     needed_bits(Direction::Read, bytes) | needed_bits(direction, bytes)
 }

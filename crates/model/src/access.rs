@@ -32,25 +32,30 @@ impl Strength {
     pub const ATOMIC_READ: Self = Self(0b11);
 
     /// Takes the low [`Self::BITS`] bits.
+    #[inline]
     pub const fn from_bits(bits: u64) -> Self {
         Self(bits as u8 & 0b11)
     }
 
+    #[inline]
     pub const fn bits(self) -> u64 {
         self.0 as u64
     }
 
+    #[inline]
     pub const fn conflicts_with(self, other: Self) -> bool {
         self.0 & other.0 == 0
     }
 
     /// Whether all that conflicts with `other` conflicts with `self` too.
+    #[inline]
     pub const fn covers(self, other: Self) -> bool {
         self.0 & other.0 == self.0
     }
 }
 
 impl AccessKind {
+    #[inline]
     pub const fn strength(self) -> Strength {
         match self {
             Self::Read => Strength::READ,

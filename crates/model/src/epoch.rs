@@ -16,6 +16,7 @@ pub struct Tick(u64);
 impl Lane {
     pub const BITS: u32 = 22;
 
+    #[inline]
     pub const fn index(self) -> usize {
         self.0 as usize
     }
@@ -33,22 +34,27 @@ impl Tick {
     /// No clock knows this tick.
     pub const NEVER: Self = Self::new(Lane(0), Epoch(1 << Epoch::BITS));
 
+    #[inline]
     pub const fn new(lane: Lane, epoch: Epoch) -> Self {
         Self(epoch.0 << Lane::BITS | lane.0 as u64)
     }
 
+    #[inline]
     pub const fn lane(self) -> Lane {
         Lane(self.0 as u32 & ((1 << Lane::BITS) - 1))
     }
 
+    #[inline]
     pub const fn epoch(self) -> Epoch {
         Epoch(self.0 >> Lane::BITS)
     }
 
+    #[inline]
     pub const fn to_bits(self) -> u64 {
         self.0
     }
 
+    #[inline]
     pub const fn from_bits(bits: u64) -> Self {
         Self(bits)
     }
