@@ -11,6 +11,7 @@ pub struct ThreadClock {
     /// Its entry for our own lane lags behind `now`, so that a new epoch unshares no chunk.
     known: VectorClock,
     journal: Journal,
+    has_news: bool,
 }
 
 impl ThreadClock {
@@ -19,6 +20,7 @@ impl ThreadClock {
             now,
             known: VectorClock::default(),
             journal: Journal::default(),
+            has_news: true,
         }
     }
 
@@ -33,6 +35,16 @@ impl ThreadClock {
         self.known.knows(tick) || tick.lane() == self.now.lane() && tick.epoch() <= self.now.epoch()
     }
 
+    /// What is known of the first few lanes, or nothing if that has not changed since last time.
+    #[inline]
+    pub fn take_news(&mut self) -> &[Epoch] {
+        if core::mem::take(&mut self.has_news) {
+            self.known.near()
+        } else {
+            &[]
+        }
+    }
+
     /// Acquires the last clock of this lane's former thread, which `knows` takes for granted.
     pub fn inherit(&mut self, former: &SyncClock) {
         former.teach(&mut self.known, |news| {
@@ -43,6 +55,7 @@ impl ThreadClock {
     #[inline]
     pub fn acquire(&mut self, sync: &SyncClock) {
         if !self.knows(sync.bound()) {
+            self.has_news = true;
             let now = self.now.epoch();
             sync.teach(&mut self.known, |news| self.journal.record(news, now));
         }

@@ -49,6 +49,11 @@ impl VectorClock {
         self.far.is_none()
     }
 
+    #[inline]
+    pub fn near(&self) -> &[Epoch] {
+        &self.near
+    }
+
     pub fn width(&self) -> usize {
         NEAR_LANES + self.far.as_ref().map_or(0, |far| far.0.len() * CHUNK_LANES)
     }

@@ -1,6 +1,6 @@
 //! Hands out epochs, and tells whose an epoch is.
 //!
-//! Epochs come from one counter, in runs, so a stamp needs no separate field for its thread and
+//! Epochs are handed out in numbered runs, so a stamp needs no separate field for its thread and
 //! neither the number of threads nor the length of a thread's life has a limit of its own.
 
 use core::sync::atomic::{AtomicU64, Ordering};
@@ -10,10 +10,12 @@ use deadheat_model::{Epoch, Lane, Tick};
 use crate::memory::{NoAddressSpace, Table};
 use crate::os;
 use crate::race::ThreadId;
-use crate::stamp::RUN_BITS;
+use crate::stamp::{FIRST_SLOW_EPOCH, QUICK_LANES, RUN_BITS};
 
 const RUN_LENGTH: u64 = 1 << RUN_BITS;
 const RUNS: usize = 1 << (Epoch::BITS - RUN_BITS);
+
+const FIRST_SLOW_RUN: u64 = FIRST_SLOW_EPOCH.0 / RUN_LENGTH;
 
 /// A run's entry holds its lane, its thread, and how many epochs at its end are orphans.
 const THREAD_SHIFT: u32 = Lane::BITS;
@@ -21,7 +23,9 @@ const ORPHANS_SHIFT: u32 = THREAD_SHIFT + ThreadId::BITS;
 
 pub(crate) struct Epochs {
     runs: Table<AtomicU64>,
-    next_run: AtomicU64,
+    /// A lane whose next run is not a quick one has become slow for good.
+    next_quick_run: [AtomicU64; QUICK_LANES],
+    next_slow_run: AtomicU64,
 }
 
 impl Epochs {
@@ -29,15 +33,21 @@ impl Epochs {
         // Run 0 stays unused, so that a zero stamp is no thread's.
         Ok(Self {
             runs: Table::new(RUNS)?,
-            next_run: AtomicU64::new(1),
+            next_quick_run: core::array::from_fn(|lane| {
+                AtomicU64::new((QUICK_LANES + lane) as u64)
+            }),
+            next_slow_run: AtomicU64::new(FIRST_SLOW_RUN),
         })
     }
 
-    /// An epoch later than all that were handed out before.
+    /// An epoch later than all that this lane has had.
     pub fn first(&self, lane: Lane, thread: ThreadId) -> Epoch {
-        let run = self.next_run.fetch_add(1, Ordering::Relaxed);
+        let run = (self.next_quick_run.get(lane.index()))
+            .map(|next| next.fetch_add(QUICK_LANES as u64, Ordering::Relaxed))
+            .filter(|&run| run < FIRST_SLOW_RUN)
+            .unwrap_or_else(|| self.next_slow_run.fetch_add(1, Ordering::Relaxed));
         let Some(entry) = self.runs.get(run as usize) else {
-            os::fatal("the run is too long: over 33 million threads, or 500 billion releases");
+            os::fatal("the run is too long: over 16 million threads, or 270 billion releases");
         };
         entry.store(
             u64::from(thread.0) << THREAD_SHIFT | u64::from(lane.0),
@@ -58,7 +68,12 @@ impl Epochs {
 
     /// Marks the last epoch of a thread that no one will join. Nothing ever happens after it,
     /// although its lane may go on.
-    pub fn orphan(&self, last: Epoch) {
+    pub fn orphan(&self, last: Tick) {
+        // A horizon cannot express the gap.
+        if let Some(next) = self.next_quick_run.get(last.lane().index()) {
+            next.store(FIRST_SLOW_RUN, Ordering::Relaxed);
+        }
+        let last = last.epoch();
         let orphans = RUN_LENGTH - last.0 % RUN_LENGTH;
         self.entry(last)
             .fetch_or(orphans << ORPHANS_SHIFT, Ordering::Relaxed);

@@ -17,6 +17,12 @@ const _: () = assert!(EPOCH_SHIFT + Epoch::BITS == u64::BITS);
 /// Epochs are handed to threads in runs of `2^RUN_BITS`.
 pub(crate) const RUN_BITS: u32 = 14;
 
+/// The first lanes are *quick*: the low bits of their runs' numbers are the lane, so that vector
+/// code can tell whether a record happens before it.
+pub(crate) const QUICK_LANES: usize = 16;
+/// All other lanes take their epochs from here up.
+pub(crate) const FIRST_SLOW_EPOCH: Epoch = Epoch(1 << (Epoch::BITS - 1));
+
 /// An interned site with its stack and the locks held there. Never zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct ContextId(pub u32);
@@ -50,10 +56,12 @@ pub(crate) struct Stamp(pub u64);
 
 impl Stamp {
     pub const STRENGTH_BITS: u64 = (1 << Strength::BITS) - 1;
-    pub const ALLOCATION_BIT: u64 = ALLOCATION as u64;
-    pub const EPOCH_BITS: u64 = !0 << EPOCH_SHIFT;
+    const ALLOCATION_BIT: u64 = ALLOCATION as u64;
+    pub const EPOCH_SHIFT: u32 = EPOCH_SHIFT;
+    pub const RUN_SHIFT: u32 = EPOCH_SHIFT + RUN_BITS;
+    pub const SLOW_BIT: u64 = FIRST_SLOW_EPOCH.0 << EPOCH_SHIFT;
     /// Two stamps that agree in these bits are from the same thread.
-    pub const RUN_BITS: u64 = !0 << (EPOCH_SHIFT + RUN_BITS);
+    pub const RUN_BITS: u64 = !0 << Self::RUN_SHIFT;
 
     #[inline]
     pub fn new(epoch: Epoch, label: Label) -> Self {
@@ -67,12 +75,23 @@ impl Stamp {
 
     #[inline]
     pub fn context(self) -> ContextId {
-        Label((self.0 & !Self::EPOCH_BITS) as u32).context()
+        Label(self.0 as u32 % (1 << EPOCH_SHIFT)).context()
     }
 
     #[inline]
     pub fn strength(self) -> Strength {
         Strength::from_bits(self.0)
+    }
+
+    #[inline]
+    pub fn is_quick(self) -> bool {
+        self.0 & Self::SLOW_BIT == 0
+    }
+
+    /// Means nothing unless the stamp [is quick](Self::is_quick).
+    #[inline]
+    pub fn quick_lane(self) -> usize {
+        (self.0 >> Self::RUN_SHIFT) as usize % QUICK_LANES
     }
 
     #[inline]

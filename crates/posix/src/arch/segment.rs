@@ -19,9 +19,8 @@ global_asm!(
     ".popsection",
 );
 
-/// Call first of all. Checked code crashes while `gs` is zero.
-pub fn prepare() {
-    super::miss::prepare();
+/// Checked code crashes while `gs` is zero.
+pub(super) fn prepare() {
     set_segment(Inert::segment_base());
 }
 

@@ -1,5 +1,6 @@
 //! What depends on the processor.
 
+mod words;
 mod x86_64;
 
 pub use x86_64::Simd;

@@ -3,6 +3,7 @@
 
 use core::arch::x86_64 as x86;
 
+use super::words::Words;
 use crate::scan::{Found, Query, Scalar, Scanner};
 use crate::stamp::Stamp;
 
@@ -62,76 +63,55 @@ impl Vectors {
     }
 }
 
+/// Asks for a cache line that is about to be written.
 #[inline(always)]
 pub(crate) fn prefetch(address: usize) {
-    // SAFETY: a prefetch never faults.
-    unsafe { x86::_mm_prefetch::<{ x86::_MM_HINT_T0 }>(address as *const i8) }
-}
-
-/// A vector of 64-bit words, and a choice of some of them.
-///
-/// # Safety
-/// Each method needs the processor features of its type, and `load` and `store` need `WORDS`
-/// words at the pointer.
-trait Words: Copy {
-    const WORDS: usize;
-    type Choice: Copy;
-    unsafe fn load(from: *const u64) -> Self;
-    unsafe fn store(self, to: *mut u64);
-    unsafe fn splat(word: u64) -> Self;
-    unsafe fn xor(self, other: Self) -> Self;
-    /// The words that have none of `bits`.
-    unsafe fn lack(self, bits: u64) -> Self::Choice;
-    /// The words that have all of `bits`.
-    unsafe fn have(self, bits: u64) -> Self::Choice;
-    unsafe fn both(first: Self::Choice, second: Self::Choice) -> Self::Choice;
-    unsafe fn clear(self, bits: u64, chosen: Self::Choice) -> Self;
-    unsafe fn to_bits(choice: Self::Choice) -> u8;
-}
-
-/// # Safety
-/// The processor has the features of `W`, and both slices are `W::WORDS` or longer.
-#[inline(always)]
-unsafe fn scan_vector<W: Words>(masks: &mut [u64], stamps: &[u64], query: Query) -> Found {
-    // SAFETY: the caller's promise.
+    // SAFETY: a prefetch never faults, and a processor that lacks this one takes it for a no-op.
     unsafe {
-        let old = W::load(masks.as_ptr());
-        let difference = W::load(stamps.as_ptr()).xor(W::splat(query.stamp.0));
-        let excuses = query.stamp.0 & Stamp::STRENGTH_BITS;
-        let new = old.clear(query.parts, difference.lack(query.own_bits | excuses));
-        new.store(masks.as_mut_ptr());
-        let settled =
-            W::to_bits(difference.lack(query.own_bits)) | W::to_bits(old.lack(query.parts));
-        Found {
-            foreign: settled ^ ((1u32 << W::WORDS) - 1) as u8,
-            same: W::to_bits(difference.lack(!0)),
-            vacant: W::to_bits(new.lack(!0)),
-            repeat: W::to_bits(W::both(
-                difference.lack(Query::REPEAT_BITS),
-                old.have(query.parts),
-            )),
+        core::arch::asm!("prefetchw [{}]", in(reg) address, options(nomem, nostack, preserves_flags))
+    }
+}
+
+/// # Safety
+/// The processor has the features of `W`, and `W` can load `N` words at once or in whole steps.
+#[inline(always)]
+unsafe fn scan<W: Words, const N: usize>(
+    masks: &mut [u64; N],
+    stamps: &[u64; N],
+    query: Query,
+) -> Found {
+    let mut found = Found::default();
+    let count = N.min(W::WORDS);
+    let excuses = query.stamp.0 & Stamp::STRENGTH_BITS;
+    for first in (0..N / count).map(|step| step * count) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let (old, stamps) = (
+                W::load(masks[first..].as_ptr(), count),
+                W::load(stamps[first..].as_ptr(), count),
+            );
+            let difference = stamps.xor(W::splat(query.stamp.0));
+            let horizon = stamps.shift_right(Stamp::RUN_SHIFT).look_up(query.horizon);
+            let beyond = stamps.shift_right(Stamp::EPOCH_SHIFT).above(horizon);
+            let unordered = W::except(beyond, difference.lack(Stamp::RUN_BITS));
+            let same = difference.lack(!0);
+            let covered = W::except(W::except(difference.lack(excuses), unordered), same);
+            let new = old.clear(query.parts, covered);
+            new.store(masks[first..].as_mut_ptr(), count);
+            let harmless = W::except(stamps.lack(Stamp::SLOW_BIT), stamps.lack(excuses));
+            let unsettled = W::except(W::except(unordered, old.lack(query.parts)), harmless);
+            let bits = |chosen| W::to_bits(chosen) & ((1 << count) - 1);
+            found.add(
+                Found {
+                    unsettled: bits(unsettled),
+                    same: bits(same),
+                    vacant: bits(new.lack(!0)),
+                },
+                first,
+            );
         }
     }
-}
-
-/// # Safety
-/// The processor has the features of `W`.
-#[inline(always)]
-unsafe fn scan_in_steps<W: Words>(masks: &mut [u64], stamps: &[u64], query: Query) -> Found {
-    let mut all = Found::default();
-    let steps = masks
-        .chunks_exact_mut(W::WORDS)
-        .zip(stamps.chunks_exact(W::WORDS));
-    for (step, (masks, stamps)) in steps.enumerate() {
-        // SAFETY: the caller's promise, and the chunks are exact.
-        let found = unsafe { scan_vector::<W>(masks, stamps, query) };
-        let shift = step * W::WORDS;
-        all.foreign |= found.foreign << shift;
-        all.same |= found.same << shift;
-        all.vacant |= found.vacant << shift;
-        all.repeat |= found.repeat << shift;
-    }
-    all
+    found
 }
 
 #[derive(Clone, Copy)]
@@ -145,150 +125,90 @@ struct Avx512(());
 
 impl Scanner for Sse2 {
     #[inline(always)]
-    fn scan(self, masks: &mut [u64], stamps: &[u64], query: Query) -> Found {
+    fn scan<const N: usize>(self, masks: &mut [u64; N], stamps: &[u64; N], query: Query) -> Found {
         // SAFETY: every x86-64 processor has SSE2.
-        unsafe { scan_in_steps::<x86::__m128i>(masks, stamps, query) }
+        unsafe { scan::<x86::__m128i, N>(masks, stamps, query) }
     }
 }
 
 impl Scanner for Avx2 {
     #[inline(always)]
-    fn scan(self, masks: &mut [u64], stamps: &[u64], query: Query) -> Found {
-        if masks.len() < 4 {
+    fn scan<const N: usize>(self, masks: &mut [u64; N], stamps: &[u64; N], query: Query) -> Found {
+        if N < 4 {
             return Sse2.scan(masks, stamps, query);
         }
         // SAFETY: `self` exists.
-        unsafe { scan_in_steps::<x86::__m256i>(masks, stamps, query) }
+        unsafe { scan::<x86::__m256i, N>(masks, stamps, query) }
     }
 }
 
 impl Scanner for Avx512 {
     #[inline(always)]
-    fn scan(self, masks: &mut [u64], stamps: &[u64], query: Query) -> Found {
-        // SAFETY: `self` exists, and each arm has the length that it needs.
-        unsafe {
-            match masks.len().min(stamps.len()) {
-                8.. => scan_vector::<x86::__m512i>(masks, stamps, query),
-                4.. => scan_vector::<x86::__m256i>(masks, stamps, query),
-                2.. => scan_vector::<x86::__m128i>(masks, stamps, query),
-                _ => Found::default(),
-            }
-        }
+    fn scan<const N: usize>(self, masks: &mut [u64; N], stamps: &[u64; N], query: Query) -> Found {
+        // SAFETY: `self` exists.
+        unsafe { scan::<x86::__m512i, N>(masks, stamps, query) }
     }
-}
-
-/// Implements [`Words`] from one expression for each method.
-macro_rules! words {
-    ($vector:ty, $choice:ty; $(fn $name:ident($($parameters:tt)*) -> $result:ty = $body:expr;)*) => {
-        impl Words for $vector {
-            const WORDS: usize = size_of::<Self>() / 8;
-            type Choice = $choice;
-            $(
-                #[inline(always)]
-                #[allow(unused_unsafe)]
-                unsafe fn $name($($parameters)*) -> $result {
-                    // SAFETY: the trait's contract.
-                    unsafe { $body }
-                }
-            )*
-        }
-    };
-}
-
-words! { x86::__m128i, Self;
-    fn load(from: *const u64) -> Self = x86::_mm_loadu_si128(from.cast());
-    fn store(self, to: *mut u64) -> () = x86::_mm_storeu_si128(to.cast(), self);
-    fn splat(word: u64) -> Self = x86::_mm_set1_epi64x(word as i64);
-    fn xor(self, other: Self) -> Self = x86::_mm_xor_si128(self, other);
-    fn lack(self, bits: u64) -> Self = {
-        // SSE2 compares only 32-bit halves.
-        let halves = x86::_mm_cmpeq_epi32(Self::both(self, Self::splat(bits)), Self::splat(0));
-        Self::both(halves, x86::_mm_shuffle_epi32::<0b10_11_00_01>(halves))
-    };
-    fn have(self, bits: u64) -> Self = self.xor(Self::splat(!0)).lack(bits);
-    fn both(first: Self, second: Self) -> Self = x86::_mm_and_si128(first, second);
-    fn clear(self, bits: u64, chosen: Self) -> Self =
-        x86::_mm_andnot_si128(Self::both(chosen, Self::splat(bits)), self);
-    fn to_bits(choice: Self) -> u8 = x86::_mm_movemask_pd(x86::_mm_castsi128_pd(choice)) as u8;
-}
-
-words! { x86::__m256i, Self;
-    fn load(from: *const u64) -> Self = x86::_mm256_loadu_si256(from.cast());
-    fn store(self, to: *mut u64) -> () = x86::_mm256_storeu_si256(to.cast(), self);
-    fn splat(word: u64) -> Self = x86::_mm256_set1_epi64x(word as i64);
-    fn xor(self, other: Self) -> Self = x86::_mm256_xor_si256(self, other);
-    fn lack(self, bits: u64) -> Self =
-        x86::_mm256_cmpeq_epi64(Self::both(self, Self::splat(bits)), Self::splat(0));
-    fn have(self, bits: u64) -> Self = self.xor(Self::splat(!0)).lack(bits);
-    fn both(first: Self, second: Self) -> Self = x86::_mm256_and_si256(first, second);
-    fn clear(self, bits: u64, chosen: Self) -> Self =
-        x86::_mm256_andnot_si256(Self::both(chosen, Self::splat(bits)), self);
-    fn to_bits(choice: Self) -> u8 =
-        x86::_mm256_movemask_pd(x86::_mm256_castsi256_pd(choice)) as u8;
-}
-
-words! { x86::__m512i, u8;
-    fn load(from: *const u64) -> Self = x86::_mm512_loadu_si512(from.cast());
-    fn store(self, to: *mut u64) -> () = x86::_mm512_storeu_si512(to.cast(), self);
-    fn splat(word: u64) -> Self = x86::_mm512_set1_epi64(word as i64);
-    fn xor(self, other: Self) -> Self = x86::_mm512_xor_si512(self, other);
-    fn lack(self, bits: u64) -> u8 = x86::_mm512_testn_epi64_mask(self, Self::splat(bits));
-    fn have(self, bits: u64) -> u8 = self.xor(Self::splat(!0)).lack(bits);
-    fn both(first: u8, second: u8) -> u8 = first & second;
-    fn clear(self, bits: u64, chosen: u8) -> Self =
-        x86::_mm512_mask_andnot_epi64(self, chosen, Self::splat(bits), self);
-    fn to_bits(choice: u8) -> u8 = choice;
 }
 
 #[cfg(test)]
 mod tests {
-    use alloc::vec::Vec;
-
+    use proptest::array::{uniform8, uniform16};
     use proptest::prelude::{Just, Strategy, any, prop_oneof, proptest};
-    use proptest::{collection, sample};
 
     use super::{Found, Query, Scalar, Scanner, Simd, Stamp, Task, Vectors};
+    use crate::scan::Horizon;
 
-    struct Compare<'a>(&'a [(u64, u64)], Query);
+    struct Compare<'a>([(u64, u64); 8], Query<'a>);
 
     impl Compare<'_> {
-        #[inline(always)]
-        fn with(&self, scanner: impl Scanner) -> (Found, Vec<u64>) {
-            let (mut masks, stamps): (Vec<u64>, Vec<u64>) = self.0.iter().copied().unzip();
+        fn with<const N: usize>(&self, scanner: impl Scanner) -> (Found, [u64; N]) {
+            let mut masks = core::array::from_fn(|index| self.0[index].0);
+            let stamps = core::array::from_fn(|index| self.0[index].1);
             (scanner.scan(&mut masks, &stamps, self.1), masks)
         }
     }
 
     impl Task for Compare<'_> {
-        #[inline(always)]
         fn run(self, scanner: impl Scanner) {
-            assert_eq!(self.with(scanner), self.with(Scalar));
+            assert_eq!(self.with::<2>(scanner), self.with(Scalar));
+            assert_eq!(self.with::<4>(scanner), self.with(Scalar));
+            assert_eq!(self.with::<8>(scanner), self.with(Scalar));
         }
     }
 
-    /// Masks and stamps from small sets, so that they often agree in the fields that matter.
-    fn record() -> impl Strategy<Value = (u64, u64)> {
-        let mask = prop_oneof![
+    /// Values come from small sets, so that they often agree in the fields that matter.
+    fn stamp() -> impl Strategy<Value = u64> {
+        let run = prop_oneof![Just(17), Just(28), 16..48u64];
+        (
+            0..12u64,
+            0..2u64,
+            run,
+            prop_oneof![3 => Just(0), 1 => Just(Stamp::SLOW_BIT)],
+        )
+            .prop_map(|(label, epoch, run, slow)| {
+                label | epoch << Stamp::EPOCH_SHIFT | run << Stamp::RUN_SHIFT | slow
+            })
+    }
+
+    fn mask() -> impl Strategy<Value = u64> {
+        prop_oneof![
             Just(0),
             Just(!0),
             (0..8).prop_map(|n| 0xff_u64 << (8 * n)),
             any::<u64>()
-        ];
-        let stamp = (0..16u64, 0..2u64, 0..2u64)
-            .prop_map(|(low, epoch, run)| low | epoch << 25 | run << 50);
-        (mask, stamp)
+        ]
     }
 
     proptest! {
         #[test]
         fn vector_scans_agree_with_the_scalar_one(
-            records in collection::vec(record(), 8),
-            length in sample::select(&[2, 4, 8]),
-            (parts, stamp) in record(),
+            records in uniform8((mask(), stamp())),
+            horizon in uniform16(stamp().prop_map(|stamp| Stamp(stamp).epoch().0)),
+            (parts, stamp) in (mask(), stamp()),
         ) {
             for level in [Simd::Sse2, Simd::Avx2, Simd::Avx512] {
-                let query = Query::new(parts, Stamp(stamp));
-                Vectors::best_up_to(level).run(Compare(&records[..length], query));
+                let query = Query { parts, stamp: Stamp(stamp), horizon: &Horizon(horizon) };
+                Vectors::best_up_to(level).run(Compare(records, query));
             }
         }
     }

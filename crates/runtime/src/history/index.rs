@@ -74,7 +74,7 @@ impl Index {
     }
 
     pub fn grown(self) -> Self {
-        let larger = or_die(Self::new(self.0.len() * 4));
+        let larger = or_die(Self::new(self.0.len() * 2));
         for slot in self.0 {
             match slot.key.load(Ordering::Relaxed) {
                 0 => {}

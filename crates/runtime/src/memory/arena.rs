@@ -13,7 +13,6 @@ pub(crate) const MIN_ORDER: u32 = 4;
 pub(crate) const MAX_ALIGN: usize = 128;
 /// What a cache takes from the arena at a time, and the most that it keeps of one order.
 const BATCH_BYTES: usize = 16 << 10;
-const HUGE_PAGE: usize = 2 << 20;
 const MAX_CHUNK: usize = 32 << 20;
 
 type Link = Option<NonNull<FreeBlock>>;
@@ -94,7 +93,7 @@ impl Stock {
 
     fn add_chunk(&mut self, at_least: usize) {
         let length = (self.reserved * 2)
-            .clamp(HUGE_PAGE, MAX_CHUNK)
+            .clamp(os::HUGE_PAGE, MAX_CHUNK)
             .max(at_least * 2);
         let start = or_die(os::reserve(length).ok_or(NoAddressSpace));
         // An arena fills densely, so huge pages waste little once it has outgrown one chunk.

@@ -9,6 +9,7 @@ use rustix::thread::{MembarrierCommand, Timespec};
 use rustix::time::ClockId;
 
 pub const PAGE: usize = 4096;
+pub const HUGE_PAGE: usize = 2 << 20;
 
 /// The exit status when Deadheat itself cannot go on (`EX_SOFTWARE`).
 const FAULT_STATUS: i32 = 70;

@@ -5,14 +5,19 @@
 //! after it or has just been reported against it. So each byte keeps a witness for any race to come.
 
 use alloc::vec::Vec;
+use core::hint::select_unpredictable;
 
 use deadheat_model::{Epoch, ThreadClock};
 
 use super::list::List;
+use crate::bits;
 use crate::epochs::Epochs;
 use crate::memory::ArenaCache;
-use crate::scan::{GROUP, Query, Scanner};
-use crate::stamp::Stamp;
+use crate::scan::{Found, GROUP, Horizon, Query, Scanner};
+use crate::stamp::{FIRST_SLOW_EPOCH, Stamp};
+
+/// The most records that one [`Found`] can describe.
+const SHEET: usize = u64::BITS as usize;
 
 /// The memory that a node describes: 64 parts of `2^part_order` bytes.
 #[derive(Clone, Copy, Debug)]
@@ -52,13 +57,15 @@ pub(crate) struct Checker {
     pub(super) uses_replicas: bool,
     pub memory: ArenaCache,
     epochs: &'static Epochs,
-    /// The last epoch found to happen before this thread. Neighbouring records often share one.
-    ordered: Epoch,
+    horizon: Horizon,
 }
 
 impl Checker {
     pub fn new(clock: ThreadClock, epochs: &'static Epochs, memory: ArenaCache) -> Self {
-        let ordered = Epoch::ORIGIN;
+        let mut horizon = Horizon::NOTHING;
+        if clock.now().epoch() < FIRST_SLOW_EPOCH {
+            horizon.0[clock.now().lane().index()] = FIRST_SLOW_EPOCH.0 - 1;
+        }
         Self {
             clock,
             conflicts: Vec::new(),
@@ -67,88 +74,149 @@ impl Checker {
             uses_replicas: false,
             memory,
             epochs,
-            ordered,
+            horizon,
         }
     }
 
-    /// Checks the access against `list`, and adds it. Returns whether it met another thread's read.
+    /// Brings the horizon up to the clock. One that lags only costs time.
+    #[inline]
+    pub(super) fn catch_up(&mut self) {
+        for (horizon, &known) in self.horizon.0.iter_mut().zip(self.clock.take_news()) {
+            let known = if known < FIRST_SLOW_EPOCH {
+                known
+            } else {
+                Epoch::ORIGIN
+            };
+            *horizon = known.0.max(*horizon);
+        }
+    }
+
+    /// Checks an access to some `parts` against `list`, and adds it.
     #[inline(always)]
     pub(super) fn record(
         &mut self,
         scanner: impl Scanner,
         list: &mut List,
         extent: Extent,
-        query: Query,
-    ) -> bool {
-        const NONE: usize = usize::MAX;
-        let (mut same, mut vacant, mut repeat) = (NONE, NONE, 0);
-        let mut met_read = false;
+        parts: u64,
+        stamp: Stamp,
+    ) {
         let (masks, stamps) = list.columns();
-        for (group, (masks, stamps)) in masks
-            .chunks_mut(GROUP)
-            .zip(stamps.chunks(GROUP))
+        let index = match masks.len() {
+            ..=SHEET => self.check_sheet(scanner, masks, stamps, extent, parts, stamp),
+            _ => self.check_sheets(scanner, masks, stamps, extent, parts, stamp),
+        };
+        match masks.get_mut(index).zip(stamps.get_mut(index)) {
+            Some((mask, held)) => {
+                self.repeats += usize::from(parts & !*mask == 0);
+                (*mask, *held) = (*mask | parts, stamp.0);
+            }
+            None => {
+                self.lists_made += 1;
+                list.grow_with(parts, stamp, &mut self.memory);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn check_sheets(
+        &mut self,
+        scanner: impl Scanner,
+        masks: &mut [u64],
+        stamps: &[u64],
+        extent: Extent,
+        parts: u64,
+        stamp: Stamp,
+    ) -> usize {
+        let mut place = usize::MAX;
+        for (sheet, (masks, stamps)) in masks
+            .chunks_mut(SHEET)
+            .zip(stamps.chunks(SHEET))
             .enumerate()
         {
-            let mut found = scanner.scan(masks, stamps, query);
-            while found.foreign != 0 {
-                let index = found.foreign.trailing_zeros() as usize;
-                found.foreign &= found.foreign - 1;
-                met_read |= Stamp(stamps[index]).only_reads();
-                self.meet(&mut masks[index], Stamp(stamps[index]), extent, query);
-                found.vacant |= u8::from(masks[index] == 0) << index;
+            let index = self.check_sheet(scanner, masks, stamps, extent, parts, stamp);
+            if index < SHEET && (place == usize::MAX || stamps[index] == stamp.0) {
+                place = sheet * SHEET + index;
             }
-            let first = |set: u8| match set {
-                0 => NONE,
-                _ => group * GROUP + set.trailing_zeros() as usize,
-            };
-            same = same.min(first(found.same));
-            vacant = vacant.min(first(found.vacant));
-            repeat |= found.repeat;
         }
-        self.repeats += usize::from(repeat != 0);
-        let mut index = if same == NONE { vacant } else { same };
-        if index == NONE {
-            index = list.grow(&mut self.memory);
-            self.lists_made += 1;
-        }
-        let (masks, stamps) = list.columns();
-        masks[index] |= query.parts;
-        stamps[index] = query.stamp.0;
-        met_read
+        place
     }
 
-    /// Settles the access with one overlapping record that may be another thread's.
+    /// Returns where the access should be recorded, or [`SHEET`] if there is no room.
     #[inline(always)]
-    fn meet(&mut self, mask: &mut u64, previous: Stamp, extent: Extent, query: Query) {
-        let strength = query.stamp.strength();
-        if !self.follows(previous.epoch()) {
-            if !strength.conflicts_with(previous.strength()) {
-                return;
+    fn check_sheet(
+        &mut self,
+        scanner: impl Scanner,
+        masks: &mut [u64],
+        stamps: &[u64],
+        extent: Extent,
+        parts: u64,
+        stamp: Stamp,
+    ) -> usize {
+        let horizon = if stamp.is_allocation() {
+            &Horizon::EVERYTHING
+        } else {
+            &self.horizon
+        };
+        let query = Query {
+            parts,
+            stamp,
+            horizon,
+        };
+        let mut found = Found::default();
+        if masks.len() >= GROUP {
+            let groups = masks
+                .as_chunks_mut::<GROUP>()
+                .0
+                .iter_mut()
+                .zip(stamps.as_chunks().0);
+            for (group, (masks, stamps)) in groups.enumerate() {
+                found.add(scanner.scan(masks, stamps, query), group * GROUP);
             }
-            let parts = *mask & query.parts;
-            self.note(Conflict {
-                extent,
-                parts,
-                current: query.stamp,
-                previous,
-            });
+        } else if let Some((masks, stamps)) = masks.first_chunk_mut::<4>().zip(stamps.first_chunk())
+        {
+            found = scanner.scan(masks, stamps, query);
+        } else if let Some((masks, stamps)) = masks.first_chunk_mut::<2>().zip(stamps.first_chunk())
+        {
+            found = scanner.scan(masks, stamps, query);
         }
-        if strength.covers(previous.strength()) {
-            *mask &= !query.parts;
+        if found.unsettled != 0 {
+            found.vacant |= self.settle(masks, stamps, found.unsettled, extent, parts, stamp);
         }
+        select_unpredictable(found.same != 0, found.same, found.vacant).trailing_zeros() as usize
     }
 
-    #[inline(always)]
-    fn follows(&mut self, epoch: Epoch) -> bool {
-        let ordered = epoch == self.ordered || self.clock.knows(self.epochs.tick(epoch));
-        if ordered {
-            self.ordered = epoch;
-        }
-        ordered
-    }
-
+    /// Goes by the whole clock where the horizon could not tell. Returns the records left vacant.
     #[cold]
-    fn note(&mut self, conflict: Conflict) {
-        self.conflicts.push(conflict);
+    #[inline(never)]
+    fn settle(
+        &mut self,
+        masks: &mut [u64],
+        stamps: &[u64],
+        unsettled: u64,
+        extent: Extent,
+        parts: u64,
+        current: Stamp,
+    ) -> u64 {
+        let (strength, mut vacant) = (current.strength(), 0);
+        for index in bits::members(unsettled) {
+            let (mask, previous) = (&mut masks[index], Stamp(stamps[index]));
+            if !self.clock.knows(self.epochs.tick(previous.epoch())) {
+                if !strength.conflicts_with(previous.strength()) {
+                    continue;
+                }
+                self.conflicts.push(Conflict {
+                    extent,
+                    parts: *mask & parts,
+                    current,
+                    previous,
+                });
+            }
+            if strength.covers(previous.strength()) {
+                *mask &= !parts;
+                vacant |= u64::from(*mask == 0) << index;
+            }
+        }
+        vacant
     }
 }

@@ -1,13 +1,15 @@
 //! Accesses within one line, which are nearly all of them.
 
+use deadheat_model::Lane;
+
 use super::checker::{Checker, Extent};
-use super::list::{List, Locked};
+use super::list::{List, Locked, Slot};
 use super::replicas::Replicas;
 use super::tree::Region;
 use crate::arch::Task;
 use crate::memory::{Directory, NoAddressSpace};
 use crate::os;
-use crate::scan::{Query, Scanner};
+use crate::scan::Scanner;
 use crate::stamp::Stamp;
 
 /// An access to some bytes of one line.
@@ -39,16 +41,20 @@ impl Lines {
     pub fn check(&self, scanner: impl Scanner, checker: &mut Checker, access: LineAccess) {
         let LineAccess { line, bytes, stamp } = access;
         let mut list = self.open(line, stamp.only_reads(), checker);
-        let met_read = checker.record(
-            scanner,
-            &mut list,
-            Extent::line(line),
-            Query::new(bytes, stamp),
+        checker.record(scanner, &mut list, Extent::line(line), bytes, stamp);
+        list.note_access(
+            checker.clock.now().lane(),
+            stamp.only_reads() & self.may_replicate,
         );
-        if !stamp.only_reads() {
-            list.end_sharing();
-        } else if met_read && self.may_replicate {
-            list.count_shared_read();
+    }
+
+    /// The slot that a check of this line will probably lock, for a `reader` that uses replicas.
+    #[inline(always)]
+    pub fn likely_slot(&self, line: usize, reader: Option<Lane>) -> Option<&Slot> {
+        let slot = self.regions.get(line)?.line(line);
+        match reader {
+            Some(lane) if slot.seems_replicated() => Some(self.replicas.slot(line, lane)),
+            _ => Some(slot),
         }
     }
 
@@ -58,7 +64,7 @@ impl Lines {
         let region = self.regions.get_or_make(line);
         let lane = checker.clock.now().lane();
         if checker.uses_replicas && region.line(line).seems_replicated() && only_reads {
-            let replica = self.replicas.lock(line, lane);
+            let replica = self.replicas.slot(line, lane).lock();
             if replica.is_present() {
                 return replica;
             }
@@ -104,25 +110,26 @@ pub(super) struct CheckLines<'a> {
 impl Task for CheckLines<'_> {
     #[inline(always)]
     fn run(self, scanner: impl Scanner) {
-        /// How far ahead to fetch records. Their slots are fetched twice as far ahead.
-        const AHEAD: usize = 6;
+        /// Each pass over this many accesses waits for all their cache misses at once.
+        const STRETCH: usize = 32;
         let Self {
             lines,
             checker,
             accesses,
         } = self;
-        let slot = |index: usize| {
-            let line = accesses.get(index)?.line;
-            Some(lines.regions.get(line)?.line(line))
-        };
-        for (index, &access) in accesses.iter().enumerate() {
-            if let Some(slot) = slot(index + 2 * AHEAD) {
-                slot.prefetch();
+        let lane = checker.clock.now().lane();
+        for stretch in accesses.chunks(STRETCH) {
+            let reader = checker.uses_replicas.then_some(lane);
+            let slots = || {
+                stretch
+                    .iter()
+                    .filter_map(|access| lines.likely_slot(access.line, reader))
+            };
+            slots().for_each(Slot::prefetch);
+            slots().for_each(Slot::prefetch_records);
+            for &access in stretch {
+                lines.check(scanner, checker, access);
             }
-            if let Some(slot) = slot(index + AHEAD) {
-                slot.prefetch_records();
-            }
-            lines.check(scanner, checker, access);
         }
     }
 }

@@ -6,6 +6,7 @@ use core::ptr::NonNull;
 use core::sync::atomic::{AtomicUsize, Ordering};
 
 use bytemuck::Zeroable;
+use deadheat_model::Lane;
 
 use crate::arch;
 use crate::lock::wait_until;
@@ -16,9 +17,12 @@ use crate::stamp::Stamp;
 const RECORD_ORDER: u32 = 4;
 const ORDER_BITS: usize = 31;
 const ADDRESS_BITS: usize = ADDRESS_LIMIT - 1 - ORDER_BITS;
-/// The top bits count reads that met another thread's read since the last write.
-const ONE_SHARED_READ: usize = 1 << 57;
-const SHARING_BITS: usize = !(ONE_SHARED_READ - 1);
+/// The next bits name the lane that read the line last.
+const READER_SHIFT: u32 = 47;
+const READER_BITS: usize = ONE_SHARED_READ - (1 << READER_SHIFT);
+/// The top bits count how often the reader has changed since the last write.
+const ONE_SHARED_READ: usize = 1 << 58;
+const SHARING_BITS: usize = !0 << READER_SHIFT;
 /// The count has reached its end, and the line may have [replicas](super::replicas).
 const REPLICATED: usize = 1 << 63;
 const ABSENT: usize = 0;
@@ -85,19 +89,19 @@ impl List {
         Self(block.as_ptr() as usize | order as usize)
     }
 
-    /// Makes room, and returns the index of a vacant record.
+    /// Makes room, and adds a record.
     #[cold]
-    pub fn grow(&mut self, memory: &mut ArenaCache) -> usize {
+    pub fn grow_with(&mut self, mask: u64, stamp: Stamp, memory: &mut ArenaCache) {
         let length = self.capacity();
         let mut larger = Self::with_room(length + 1, memory);
         let (masks, stamps) = larger.columns();
         for (index, (mask, stamp)) in self.records().enumerate() {
             (masks[index], stamps[index]) = (*mask, stamp.0);
         }
+        (masks[length], stamps[length]) = (mask, stamp.0);
         larger.0 |= self.0 & SHARING_BITS;
         self.remove(memory);
         *self = larger;
-        length
     }
 
     /// Adds the records of `other` that are `wanted`, with no check.
@@ -114,7 +118,10 @@ impl List {
             let place = self
                 .records()
                 .position(|(mask, held)| *mask == 0 || held == stamp);
-            let index = place.unwrap_or_else(|| self.grow(memory));
+            let Some(index) = place else {
+                self.grow_with(*mask, stamp, memory);
+                continue;
+            };
             let (masks, stamps) = self.columns();
             masks[index] |= *mask;
             stamps[index] = stamp.0;
@@ -126,10 +133,13 @@ impl List {
         self.0 & REPLICATED != 0
     }
 
-    /// In a replica the count means nothing, and may wrap round.
-    #[inline]
-    pub fn count_shared_read(&mut self) {
-        self.0 = self.0.wrapping_add(ONE_SHARED_READ);
+    /// Keeps the count that leads to replication. In a replica it means nothing.
+    #[inline(always)]
+    pub fn note_access(&mut self, lane: Lane, only_reads: bool) {
+        let reader = lane.index() << READER_SHIFT & READER_BITS;
+        let change = usize::from(self.0 & READER_BITS != reader) * ONE_SHARED_READ;
+        let after_read = (self.0 & !READER_BITS | reader).wrapping_add(change);
+        self.0 = core::hint::select_unpredictable(only_reads, after_read, self.0 & !SHARING_BITS);
     }
 
     #[inline]
@@ -189,9 +199,14 @@ impl Slot {
         arch::prefetch(self.0.as_ptr() as usize);
     }
 
+    /// Asks for the first and the last records of each column, which for most lists is all.
     #[inline]
     pub fn prefetch_records(&self) {
-        arch::prefetch(self.0.load(Ordering::Relaxed) & ADDRESS_BITS);
+        let word = self.0.load(Ordering::Relaxed);
+        let (start, column) = (word & ADDRESS_BITS, size_of::<u64>() << (word & ORDER_BITS));
+        for offset in [0, column - 1, column, 2 * column - 1] {
+            arch::prefetch(start + offset);
+        }
     }
 }
 

@@ -44,8 +44,17 @@ impl Shadow {
         self.lists.reserved_bytes()
     }
 
+    /// Starts to fetch the shadow of an address that is about to be written.
+    #[inline]
+    pub fn prefetch(&self, address: usize) {
+        if let Some(slot) = self.lines.likely_slot(address, None) {
+            slot.prefetch();
+        }
+    }
+
     #[inline]
     pub fn check_lines(&self, checker: &mut Checker, accesses: &[LineAccess]) {
+        checker.catch_up();
         self.vectors.run(CheckLines {
             lines: &self.lines,
             checker,
@@ -55,6 +64,7 @@ impl Shadow {
 
     #[inline]
     pub fn check_range(&self, checker: &mut Checker, range: Range<usize>, stamp: Stamp) {
+        checker.catch_up();
         self.vectors.run(CheckRange {
             lines: &self.lines,
             checker,

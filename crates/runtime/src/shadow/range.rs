@@ -10,7 +10,7 @@ use super::lines::{LineAccess, Lines};
 use super::list::List;
 use super::tree::{Branch, LINE, PAGE, Region};
 use crate::bits;
-use crate::scan::{Query, Scanner};
+use crate::scan::Scanner;
 use crate::stamp::Stamp;
 
 /// A shorter range goes line by line. Such objects are mostly used field by field next, and
@@ -148,11 +148,9 @@ impl<'a, S: Scanner> Sweep<'a, S> {
     #[inline(always)]
     fn apply(&mut self, list: &mut List, extent: Extent, parts: u64) {
         match self.stamp {
-            Some(stamp) => {
-                _ = self
-                    .checker
-                    .record(self.scanner, list, extent, Query::new(parts, stamp))
-            }
+            Some(stamp) => self
+                .checker
+                .record(self.scanner, list, extent, parts, stamp),
             None => list.records().for_each(|(mask, _)| *mask &= !parts),
         }
     }

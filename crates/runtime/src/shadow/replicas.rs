@@ -26,8 +26,8 @@ impl Replicas {
 
     /// The lane's replica of a line. It may be absent.
     #[inline]
-    pub fn lock(&self, line: usize, lane: Lane) -> Locked<'_> {
-        self.0.get_or_make(line).0[lane.index() % STRIPES][line % REGION / LINE].lock()
+    pub fn slot(&self, line: usize, lane: Lane) -> &Slot {
+        &self.0.get_or_make(line).0[lane.index() % STRIPES][line % REGION / LINE]
     }
 
     /// Makes the lane's replica present, from the line's locked `original`.
@@ -39,7 +39,7 @@ impl Replicas {
         original: &mut List,
         memory: &mut ArenaCache,
     ) -> Locked<'_> {
-        let mut replica = self.lock(line, lane);
+        let mut replica = self.slot(line, lane).lock();
         if !replica.is_present() {
             *replica = List::EMPTY;
             replica.copy_from(original, memory, |stamp| !stamp.only_reads());

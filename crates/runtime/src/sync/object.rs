@@ -31,6 +31,7 @@ pub(crate) struct SyncObject {
     pub(super) address: AtomicUsize,
     /// Another object in the same eight bytes.
     pub(super) next: AtomicU32,
+    first_release: AtomicU64,
     state: UnsafeCell<SyncState>,
 }
 
@@ -38,6 +39,13 @@ pub(crate) struct SyncObject {
 unsafe impl Sync for SyncObject {}
 
 impl SyncObject {
+    /// Starts to fetch both of its cache lines.
+    #[inline]
+    pub fn prefetch(&self) {
+        crate::arch::prefetch(core::ptr::from_ref(self) as usize);
+        crate::arch::prefetch(core::ptr::from_ref(self) as usize + size_of::<Self>() - 1);
+    }
+
     #[inline]
     pub fn lock(&self) -> LockedSync<'_> {
         loop {
@@ -47,6 +55,27 @@ impl SyncObject {
             }
             wait_until(|| self.version.load(Ordering::Relaxed) & 1 == 0);
         }
+    }
+
+    /// Call with the lock held.
+    #[inline]
+    pub fn note_release(&self, now: Tick) {
+        if self.first_release() == Tick::ORIGIN {
+            self.first_release.store(now.to_bits(), Ordering::Relaxed);
+        }
+    }
+
+    #[inline]
+    pub fn first_release(&self) -> Tick {
+        Tick::from_bits(self.first_release.load(Ordering::Relaxed))
+    }
+
+    /// Makes the object as new.
+    pub fn reset(&self) {
+        let mut state = self.lock();
+        *state = SyncState::default();
+        self.first_release
+            .store(Tick::ORIGIN.to_bits(), Ordering::Relaxed);
     }
 
     /// Runs `load` without the lock. Gives its result with the version and the clock's bound at
@@ -64,6 +93,18 @@ impl SyncObject {
 pub(crate) struct LockedSync<'a>(&'a SyncObject);
 
 impl LockedSync<'_> {
+    /// The version before it was locked.
+    #[inline]
+    pub fn version(&self) -> u64 {
+        self.0.version.load(Ordering::Relaxed) - 1
+    }
+
+    /// Returns the new version.
+    #[inline]
+    pub fn unlock(self) -> u64 {
+        self.version() + 2
+    }
+
     /// Unlocks an object that has not changed. Returns its version, which stays as it was.
     #[inline]
     pub fn unlock_unchanged(self) -> u64 {

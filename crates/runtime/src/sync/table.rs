@@ -7,7 +7,7 @@ use core::sync::atomic::{AtomicPtr, AtomicU32, AtomicU64};
 
 use bytemuck::Zeroable;
 
-use super::object::{SyncObject, SyncState};
+use super::object::SyncObject;
 use crate::bits;
 use crate::lock::Mutex;
 use crate::memory::{Directory, NoAddressSpace, REGION, Table};
@@ -97,6 +97,18 @@ impl SyncTable {
             self.regions.get(address)?.word(address).load(Acquire),
             address,
         )
+    }
+
+    /// Starts to fetch the object of an address that is about to be locked or written.
+    #[inline]
+    pub fn prefetch(&self, address: usize) {
+        let first = self
+            .regions
+            .get(address)
+            .map(|region| region.word(address).load(Relaxed));
+        if let Some(object) = first.and_then(|number| self.object(number)) {
+            object.prefetch();
+        }
     }
 
     #[inline]
@@ -194,7 +206,7 @@ impl SyncTable {
                 word.swap(0, Acquire)
             };
             while let Some(object) = self.object(number) {
-                *object.lock() = SyncState::default();
+                object.reset();
                 object.address.store(0, Relaxed);
                 spare.push(number);
                 number = object.next.load(Relaxed);

@@ -141,6 +141,10 @@ impl Thread {
         address: usize,
         order: MemoryOrder,
     ) -> Option<&'static SyncObject> {
+        // Each of these is likely to be in another core's cache. Wait for them all at once.
+        crate::arch::prefetch(address);
+        self.detector.shadow.prefetch(address);
+        self.detector.syncs.prefetch(address);
         match self.fences.publishes(order) {
             true => Some(self.sync_object(address)),
             false => self.detector.syncs.find(address),

@@ -5,17 +5,27 @@
 //! Code that is new is checked at once, so that its races are reported even if the program hangs.
 
 use alloc::vec::Vec;
+use core::hint::select_unpredictable;
 use core::sync::atomic::Ordering::{Relaxed, Release};
+
+use deadheat_model::Epoch;
 
 use super::Thread;
 use crate::bits;
 use crate::shadow::{LINE, LineAccess};
-use crate::stamp::Label;
+use crate::stamp::{Label, Stamp};
 use crate::workspace::{Entry, control::LOG_LENGTH};
 
 /// A process checks this many accesses one by one before it uses batches.
 const SINGLE_CHECKS: usize = 4096;
 const MERGE_SLOTS: usize = 512;
+/// An entry of the log touches at most this many lines.
+const MAX_PIECES: usize = 3;
+const NO_ACCESS: LineAccess = LineAccess {
+    line: 0,
+    bytes: 0,
+    stamp: Stamp(0),
+};
 
 /// The accesses of one batch, merged by line and stamp.
 pub(super) struct Batch {
@@ -33,18 +43,45 @@ impl Batch {
     }
 
     #[inline(always)]
-    fn add(&mut self, access: LineAccess) {
-        let hash = access.line / LINE + access.stamp.context().0 as usize * 37;
-        let position = &mut self.positions[hash % MERGE_SLOTS];
-        match self.lines.get_mut(usize::from(*position)) {
-            Some(held) if held.line == access.line && held.stamp == access.stamp => {
-                held.bytes |= access.bytes;
-            }
-            _ => {
-                *position = self.lines.len() as u16;
-                self.lines.push(access);
+    fn merge(&mut self, entries: &[Entry], epoch: Epoch) -> &[LineAccess] {
+        if self.lines.len() < entries.len() * MAX_PIECES {
+            self.lines.resize(entries.len() * MAX_PIECES, NO_ACCESS);
+        }
+        let (lines, mut length) = (&mut self.lines[..], 0);
+        // Whether an access merges cannot be predicted, so this does not branch on it.
+        let mut add = |line: usize, bytes: u64, stamp: Stamp| {
+            let hash = line / LINE + stamp.context().0 as usize * 37;
+            let position = &mut self.positions[hash % MERGE_SLOTS];
+            let candidate = usize::from(*position);
+            let held = lines[candidate];
+            let merges = (candidate < length) & (held.line == line) & (held.stamp == stamp);
+            let index = select_unpredictable(merges, candidate, length);
+            lines[index] = LineAccess {
+                line,
+                bytes: bytes | select_unpredictable(merges, held.bytes, 0),
+                stamp,
+            };
+            *position = index as u16;
+            length += usize::from(!merges);
+        };
+        for entry in entries {
+            let stamp = Stamp::new(epoch, Label(entry.label.load(Relaxed)));
+            let (address, size) = (
+                entry.address.load(Relaxed),
+                entry.size.load(Relaxed) as usize,
+            );
+            if address % LINE + size <= LINE {
+                add(
+                    address - address % LINE,
+                    bits::run(address % LINE, size),
+                    stamp,
+                );
+            } else {
+                let pieces = bits::pieces(address..address.saturating_add(size), 1);
+                pieces.for_each(|(line, bytes)| add(line, bytes, stamp));
             }
         }
+        &lines[..length]
     }
 }
 
@@ -59,19 +96,13 @@ impl Thread {
 
     fn check_log(&mut self) {
         let logged = self.control().logged();
-        self.batch.lines.clear();
-        for entry in &logged[self.checked..] {
-            let stamp = self.stamp(Label(entry.label.load(Relaxed)));
-            let address = entry.address.load(Relaxed);
-            let end = address.saturating_add(entry.size.load(Relaxed) as usize);
-            for (line, bytes) in bits::pieces(address..end, 1) {
-                self.batch.add(LineAccess { line, bytes, stamp });
-            }
-        }
+        let accesses = self
+            .batch
+            .merge(&logged[self.checked..], self.checker.clock.now().epoch());
         self.checked = logged.len();
         self.detector
             .shadow
-            .check_lines(&mut self.checker, &self.batch.lines);
+            .check_lines(&mut self.checker, accesses);
     }
 
     #[inline]
@@ -93,8 +124,8 @@ impl Thread {
     pub fn log_is_due(&mut self) {
         self.flush();
         if self.checked == LOG_LENGTH {
-            self.filter.recycle_log();
-            self.filter.adapt(&mut self.checker.repeats);
+            self.relock.give_up();
+            self.filter.recycle_log(&mut self.checker.repeats);
             self.checked = 0;
         }
         let single_checks = &self.detector.single_checks;

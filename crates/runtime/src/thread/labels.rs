@@ -20,10 +20,25 @@ impl Thread {
     /// `address` is what the site is filed under.
     #[inline(always)]
     pub(super) fn label_known_as(&mut self, address: usize, description: Description) -> Label {
-        let key = self.key(address, self.control().signature.get(), description);
+        let key = self.key(address, self.signature(description), description);
         self.index
             .find(key)
             .unwrap_or_else(|| self.new_label(address, description))
+    }
+
+    /// Code that uses `__tsan_func_entry` does not say which of its calls is in progress. That
+    /// matters when the call leads through a library that was not rebuilt.
+    #[inline(always)]
+    fn signature(&self, description: Description) -> u32 {
+        let control = self.control();
+        let call = description
+            .site
+            .via
+            .and_then(|_| control.call_in_progress(&self.stack));
+        control
+            .signature
+            .get()
+            .wrapping_add(call.unwrap_or(0) as u32)
     }
 
     #[inline(always)]
@@ -47,7 +62,7 @@ impl Thread {
             return label;
         }
         let contexts = &self.detector.contexts;
-        let key = self.key(address, self.control().signature.get(), description);
+        let key = self.key(address, self.signature(description), description);
         self.use_index(contexts.index());
         if let Some(label) = self.index.find(key) {
             return label;

@@ -8,6 +8,7 @@ use core::sync::atomic::Ordering::Relaxed;
 use deadheat_model::{AccessKind, Fences, SyncClock, ThreadClock, Tick};
 
 use super::batch::Batch;
+use super::relock::Relock;
 use super::{Entered, Thread, ThreadHandle};
 use crate::detector::Detector;
 use crate::history::Description;
@@ -77,6 +78,7 @@ impl Detector {
             last_release: lane.last_release,
             last_read: (0, 0, false),
             held: Vec::new(),
+            relock: Relock::new(),
             lock_history: None,
             ignore_depth: 0,
             stack: 0..0,
@@ -143,7 +145,7 @@ impl Thread {
 
     /// For a thread that no one will join.
     pub fn discard(&mut self, finished: Finished) {
-        self.detector.epochs.orphan(finished.last.epoch());
+        self.detector.epochs.orphan(finished.last);
         self.free_lane(finished.release_before, finished.clock);
     }
 

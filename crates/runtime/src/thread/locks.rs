@@ -8,7 +8,7 @@ use deadheat_model::{AccessKind, Barrier, LockMode, Strength};
 use super::Thread;
 use crate::history::{Description, LockHistory};
 use crate::site::Site;
-use crate::stamp::{ContextId, Stamp};
+use crate::stamp::{ContextId, Label, Stamp};
 use crate::sync::{SyncObject, SyncState};
 use crate::workspace::Shape;
 
@@ -31,14 +31,7 @@ impl Held {
 impl Thread {
     /// Call after the lock is taken. Taking it reads the lock, which races with its destruction.
     pub fn lock(&mut self, site: Site, address: usize, mode: LockMode) {
-        self.flush();
-        if let Some(object) = self.detector.syncs.find(address) {
-            let state = object.lock();
-            self.checker.clock.acquire(&state.clock);
-            if let (LockMode::Exclusive, Some(readers)) = (mode, &state.readers) {
-                self.checker.clock.acquire(readers);
-            }
-        }
+        self.detector.syncs.prefetch(address);
         let kind = AccessKind::AtomicRead;
         let label = self.label(Description {
             site,
@@ -46,6 +39,22 @@ impl Thread {
             size: None,
             lock_mode: Some(mode),
         });
+        let object = self.detector.syncs.find(address);
+        // Until the lock has ordered us once, it cannot vouch for its own initialisation.
+        if object.is_some_and(|object| !self.checker.clock.knows(object.first_release())) {
+            self.read_lock_word(address, label);
+        }
+        self.flush();
+        if let Some(object) = object {
+            let state = object.lock();
+            self.checker.clock.acquire(&state.clock);
+            if mode == LockMode::Exclusive {
+                if let Some(readers) = &state.readers {
+                    self.checker.clock.acquire(readers);
+                }
+                self.note_relock(address, state.version());
+            }
+        }
         let held = Held {
             address,
             mode,
@@ -56,6 +65,11 @@ impl Thread {
             .lock_signature
             .update(|sum| sum.wrapping_add(held.signature()));
         self.remember_lock(address, self.stamp(label));
+        self.read_lock_word(address, label);
+    }
+
+    #[inline]
+    fn read_lock_word(&mut self, address: usize, label: Label) {
         if self.ignore_depth == 0
             && self
                 .filter
@@ -88,15 +102,20 @@ impl Thread {
                 .lock_signature
                 .update(|sum| sum.wrapping_sub(held.signature()));
         }
-        let shared = held.is_some_and(|held| held.mode == LockMode::Shared);
-        self.releasing(address, |thread, state| {
-            let clock = if shared {
-                &mut **state.readers.get_or_insert_default()
-            } else {
-                &mut state.clock
-            };
-            thread.checker.clock.release(clock);
-        });
+        self.flush();
+        let object = self.sync_object(address);
+        let mut state = object.lock();
+        object.note_release(self.checker.clock.now());
+        if held.is_some_and(|held| held.mode == LockMode::Shared) {
+            self.checker
+                .clock
+                .release(state.readers.get_or_insert_default());
+            drop(state);
+            self.tick();
+        } else {
+            self.checker.clock.release(&mut state.clock);
+            self.tick_after_unlock(address, state.unlock());
+        }
     }
 
     /// All that other threads did before they released `address` happens before what follows.
@@ -116,7 +135,7 @@ impl Thread {
     /// The object at `address` is destroyed, or made anew.
     pub fn forget_sync(&mut self, address: usize) {
         if let Some(object) = self.detector.syncs.find(address) {
-            *object.lock() = SyncState::default();
+            object.reset();
         }
     }
 

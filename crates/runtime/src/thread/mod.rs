@@ -9,6 +9,7 @@ mod life;
 mod locks;
 mod memory;
 mod pause;
+mod relock;
 mod reporting;
 
 use alloc::{sync::Arc, vec::Vec};
@@ -18,7 +19,7 @@ use deadheat_model::{Fences, Tick};
 
 pub use self::handle::{Entered, ThreadHandle};
 pub use self::life::Finished;
-use self::{batch::Batch, locks::Held};
+use self::{batch::Batch, locks::Held, relock::Relock};
 use crate::detector::Detector;
 use crate::history::{LockHistory, index::Index};
 use crate::race::ThreadId;
@@ -44,6 +45,7 @@ pub struct Thread {
     /// The address and version of the last atomic whose clock was taken in, and whether acquired.
     last_read: (usize, u64, bool),
     held: Vec<Held>,
+    relock: Relock,
     lock_history: Option<Arc<LockHistory>>,
     ignore_depth: usize,
     stack: Range<usize>,
@@ -75,11 +77,17 @@ impl Thread {
     /// Ends the epoch, after a release. The log must have been checked before that release.
     #[inline]
     fn tick(&mut self) {
+        self.advance_clock();
+        self.relock.give_up();
+        self.filter.clear();
+        self.rewind_log();
+    }
+
+    #[inline]
+    fn advance_clock(&mut self) {
         self.last_release = self.checker.clock.now();
         self.checker
             .clock
             .advance(self.detector.epochs.after(self.last_release, self.id));
-        self.filter.clear();
-        self.rewind_log();
     }
 }

@@ -102,7 +102,8 @@ impl Entered {
             if !other.retired {
                 let finished = other.finish();
                 survivor.join(finished);
-                other.forget_all_logged();
+                // The fork may have caught it between the filter and the log.
+                other.filter.discard();
                 other.prepare_for_reuse();
             }
             other.control().set(Presence::Gone);
@@ -139,12 +140,5 @@ impl Entered {
             detector.memory_drops.fetch_add(1, Relaxed);
         }
         self.resume_others();
-    }
-}
-
-impl Thread {
-    /// For a thread that a fork may have caught between the filter and the log.
-    fn forget_all_logged(&mut self) {
-        self.control().discard_filter();
     }
 }

@@ -3,6 +3,7 @@
 
 use core::cell::Cell;
 use core::mem::offset_of;
+use core::ops::Range;
 use core::ptr::{self, NonNull};
 use core::sync::atomic::{AtomicBool, AtomicPtr, AtomicU8, AtomicU32, AtomicUsize, Ordering};
 
@@ -136,9 +137,11 @@ impl Inert {
 impl Control {
     /// Maps a block with room for `filter_capacity` bytes after it. It is never unmapped.
     pub(crate) fn map(filter_capacity: usize) -> Result<&'static Self, NoAddressSpace> {
-        let start = os::reserve(size_of::<Self>() + filter_capacity).ok_or(NoAddressSpace)?;
+        let start = os::reserve(size_of::<Self>() + os::HUGE_PAGE + filter_capacity)
+            .ok_or(NoAddressSpace)?;
+        let filter = (start.addr().get() + size_of::<Self>()).next_multiple_of(os::HUGE_PAGE);
         // SAFETY: the mapping is new, aligned and zero, which is a valid `Control`.
-        let control = unsafe { start.cast::<Self>().as_mut() };
+        let control = unsafe { &mut *(filter as *mut Self).sub(1) };
         control.probe_tables = probe_tables();
         control.filter_capacity = filter_capacity;
         Ok(control)
@@ -155,6 +158,20 @@ impl Control {
         }
     }
 
+    /// The return address into the innermost of [`Self::frames`], or else some other word of the
+    /// thread's `stack` if that function has pushed more since it began.
+    #[inline]
+    pub(crate) fn call_in_progress(&self, stack: &Range<usize>) -> Option<usize> {
+        let top = self.frames[usize::from(self.frame_count.get().checked_sub(1)?)]
+            .stack_pointer
+            .get();
+        let here = ptr::from_ref(&top) as usize;
+        let slot = here + top.wrapping_sub(here as u32) as usize - size_of::<usize>();
+        // SAFETY: the slot lies between two addresses in the part of the stack that is in use.
+        (stack.start <= here && here < slot && slot + size_of::<usize>() <= stack.end)
+            .then(|| unsafe { (slot as *const usize).read_unaligned() })
+    }
+
     /// The value for `gs`.
     #[inline]
     pub fn segment_base(&self) -> usize {
@@ -164,8 +181,23 @@ impl Control {
     #[inline]
     pub(crate) fn filter_entries(&self) -> &[Cell<u64>] {
         let length = self.filter_mask.get() as usize / size_of::<u64>() + 1;
-        // SAFETY: `Filter` keeps the mask within the room that `map` left after the block.
+        // SAFETY: `set_filter_bytes` keeps the mask within the room that `map` left after the block.
         unsafe { core::slice::from_raw_parts(self.segment_base() as *const Cell<u64>, length) }
+    }
+
+    /// `bytes` is a power of two, at most the filter's capacity.
+    #[inline]
+    pub(crate) fn set_filter_bytes(&self, bytes: usize) {
+        assert!(bytes <= self.filter_capacity);
+        self.filter_mask.set((bytes - size_of::<u64>()) as u32);
+    }
+
+    /// For a filter that has grown, and so is used all over.
+    pub(crate) fn prefer_huge_filter(&self) {
+        let entries = self.filter_entries();
+        if size_of_val(entries) >= os::HUGE_PAGE {
+            os::prefer_huge_pages(NonNull::from(entries).cast(), size_of_val(entries));
+        }
     }
 
     /// Empties the filter, and frees its memory.

@@ -8,9 +8,9 @@ use super::control::{Control, Presence};
 use crate::memory::{NoAddressSpace, or_die};
 use crate::os;
 
-const FILTER_CAPACITY: usize = 128 << 20;
+const FILTER_CAPACITY: usize = 8 << 20;
 /// For a process whose address space is rationed.
-const SMALL_FILTER_CAPACITY: usize = 2 << 20;
+const SMALL_FILTER_CAPACITY: usize = 512 << 10;
 
 pub(crate) struct Pool {
     all: Vec<&'static Control>,

@@ -1,0 +1,70 @@
+//! Keeps the filter across a release that no one saw.
+//!
+//! Most mutexes in real programs are taken again by the thread that just gave them up. If no other
+//! thread had the mutex in between, and nothing else was released, then no one can ever tell the
+//! two critical sections apart: a thread that knows the first knows the second. So the records of
+//! the first serve for both. The code between them is checked in an epoch of its own, as ever.
+
+use super::Thread;
+
+const SLOTS: usize = 64;
+const CONFIDENT: u8 = 2;
+const CERTAIN: u8 = 3;
+
+pub(super) struct Relock {
+    /// The thread's last release, if it was an unlock: the mutex, and its version afterwards.
+    last_unlock: Option<(usize, u64)>,
+    /// How often lately a mutex with this hash was taken again unseen. A wrong guess costs time.
+    confidence: [u8; SLOTS],
+}
+
+impl Relock {
+    pub fn new() -> Self {
+        Self {
+            last_unlock: None,
+            confidence: [0; SLOTS],
+        }
+    }
+
+    #[inline]
+    fn confidence(&mut self, mutex: usize) -> &mut u8 {
+        &mut self.confidence
+            [mutex.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (usize::BITS - SLOTS.ilog2())]
+    }
+
+    /// The last unlock will not be undone.
+    #[inline]
+    pub fn give_up(&mut self) {
+        if let Some((mutex, _)) = self.last_unlock.take() {
+            let confidence = self.confidence(mutex);
+            *confidence = confidence.saturating_sub(1);
+        }
+    }
+}
+
+impl Thread {
+    /// Like [`Self::tick`], after the unlock that left `mutex` at `version`.
+    #[inline]
+    pub(super) fn tick_after_unlock(&mut self, mutex: usize, version: u64) {
+        if self.relock.last_unlock.is_none() && *self.relock.confidence(mutex) >= CONFIDENT {
+            self.advance_clock();
+            self.filter.set_aside(&mut self.checker.repeats);
+            self.rewind_log();
+        } else {
+            self.tick();
+        }
+        self.relock.last_unlock = Some((mutex, version));
+    }
+
+    /// The thread has locked `mutex`, and found it at `version`. The log is checked.
+    #[inline]
+    pub(super) fn note_relock(&mut self, mutex: usize, version: u64) {
+        if self.relock.last_unlock == Some((mutex, version)) {
+            self.relock.last_unlock = None;
+            let confidence = self.relock.confidence(mutex);
+            *confidence = CERTAIN.min(*confidence + 1);
+            self.filter.take_back();
+            self.rewind_log();
+        }
+    }
+}
