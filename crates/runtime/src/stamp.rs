@@ -57,15 +57,19 @@ pub(crate) struct Stamp(pub u64);
 impl Stamp {
     pub const STRENGTH_BITS: u64 = (1 << Strength::BITS) - 1;
     const ALLOCATION_BIT: u64 = ALLOCATION as u64;
-    pub const EPOCH_SHIFT: u32 = EPOCH_SHIFT;
     pub const RUN_SHIFT: u32 = EPOCH_SHIFT + RUN_BITS;
-    pub const SLOW_BIT: u64 = FIRST_SLOW_EPOCH.0 << EPOCH_SHIFT;
     /// Two stamps that agree in these bits are from the same thread.
     pub const RUN_BITS: u64 = !0 << Self::RUN_SHIFT;
 
     #[inline]
     pub fn new(epoch: Epoch, label: Label) -> Self {
         Self(epoch.0 << EPOCH_SHIFT | u64::from(label.0))
+    }
+
+    /// The greatest stamp of an epoch.
+    #[inline]
+    pub fn last_of(epoch: Epoch) -> Self {
+        Self(epoch.0 << EPOCH_SHIFT | ((1 << EPOCH_SHIFT) - 1))
     }
 
     #[inline]
@@ -83,12 +87,7 @@ impl Stamp {
         Strength::from_bits(self.0)
     }
 
-    #[inline]
-    pub fn is_quick(self) -> bool {
-        self.0 & Self::SLOW_BIT == 0
-    }
-
-    /// Means nothing unless the stamp [is quick](Self::is_quick).
+    /// Means nothing from [`FIRST_SLOW_EPOCH`] on.
     #[inline]
     pub fn quick_lane(self) -> usize {
         (self.0 >> Self::RUN_SHIFT) as usize % QUICK_LANES

@@ -4,4 +4,4 @@ mod words;
 mod x86_64;
 
 pub use x86_64::Simd;
-pub(crate) use x86_64::{Task, Vectors, prefetch};
+pub(crate) use x86_64::{Task, Vectors, prefetch, prefetch_pair};

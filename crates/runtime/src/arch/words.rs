@@ -20,10 +20,12 @@ pub(super) trait Words: Copy {
     unsafe fn shift_right(self, by: u32) -> Self;
     /// The horizon's entry for the low bits of each word.
     unsafe fn look_up(self, horizon: &Horizon) -> Self;
-    /// For words below 2^63.
-    unsafe fn above(self, other: Self) -> Self::Choice;
+    /// Unsigned, and `other` is below 2^63.
+    unsafe fn exceed(self, other: Self) -> Self::Choice;
     /// The words that have none of `bits`.
     unsafe fn lack(self, bits: u64) -> Self::Choice;
+    /// The words that have any of `bits`.
+    unsafe fn have(self, bits: u64) -> Self::Choice;
     unsafe fn clear(self, bits: u64, chosen: Self::Choice) -> Self;
     unsafe fn except(chosen: Self::Choice, others: Self::Choice) -> Self::Choice;
     unsafe fn to_bits(chosen: Self::Choice) -> u64;
@@ -59,8 +61,9 @@ words! { x86::__m128i, Self;
         let [low, high] = core::mem::transmute::<Self, [usize; 2]>(self);
         core::mem::transmute([horizon.0[low % QUICK_LANES], horizon.0[high % QUICK_LANES]])
     };
-    fn above(self, other: Self) -> Self = {
-        let signs = x86::_mm_srai_epi32::<31>(x86::_mm_sub_epi64(other, self));
+    fn exceed(self, other: Self) -> Self = {
+        let signs = x86::_mm_or_si128(x86::_mm_sub_epi64(other, self), self);
+        let signs = x86::_mm_srai_epi32::<31>(signs);
         x86::_mm_shuffle_epi32::<0b11_11_01_01>(signs)
     };
     fn lack(self, bits: u64) -> Self = {
@@ -68,6 +71,7 @@ words! { x86::__m128i, Self;
         let halves = x86::_mm_cmpeq_epi32(chosen, Self::splat(0));
         x86::_mm_and_si128(halves, x86::_mm_shuffle_epi32::<0b10_11_00_01>(halves))
     };
+    fn have(self, bits: u64) -> Self = self.lack(bits).xor(Self::splat(!0));
     fn clear(self, bits: u64, chosen: Self) -> Self =
         x86::_mm_andnot_si128(x86::_mm_and_si128(chosen, Self::splat(bits)), self);
     fn except(chosen: Self, others: Self) -> Self = x86::_mm_andnot_si128(others, chosen);
@@ -86,9 +90,13 @@ words! { x86::__m256i, Self;
         let lanes = core::mem::transmute::<Self, [usize; 4]>(self);
         core::mem::transmute(lanes.map(|lane| horizon.0[lane % QUICK_LANES]))
     };
-    fn above(self, other: Self) -> Self = x86::_mm256_cmpgt_epi64(self, other);
+    fn exceed(self, other: Self) -> Self = {
+        let top = Self::splat(1 << 63);
+        x86::_mm256_cmpgt_epi64(self.xor(top), other.xor(top))
+    };
     fn lack(self, bits: u64) -> Self =
         x86::_mm256_cmpeq_epi64(x86::_mm256_and_si256(self, Self::splat(bits)), Self::splat(0));
+    fn have(self, bits: u64) -> Self = self.lack(bits).xor(Self::splat(!0));
     fn clear(self, bits: u64, chosen: Self) -> Self =
         x86::_mm256_andnot_si256(x86::_mm256_and_si256(chosen, Self::splat(bits)), self);
     fn except(chosen: Self, others: Self) -> Self = x86::_mm256_andnot_si256(others, chosen);
@@ -116,8 +124,9 @@ words! { x86::__m512i, u8;
         let (low, high) = (horizon.0.as_ptr(), horizon.0[Self::WORDS..].as_ptr());
         x86::_mm512_permutex2var_epi64(Self::load(low, 8), self, Self::load(high, 8))
     };
-    fn above(self, other: Self) -> u8 = x86::_mm512_cmpgt_epi64_mask(self, other);
+    fn exceed(self, other: Self) -> u8 = x86::_mm512_cmpgt_epu64_mask(self, other);
     fn lack(self, bits: u64) -> u8 = x86::_mm512_testn_epi64_mask(self, Self::splat(bits));
+    fn have(self, bits: u64) -> u8 = x86::_mm512_test_epi64_mask(self, Self::splat(bits));
     fn clear(self, bits: u64, chosen: u8) -> Self =
         x86::_mm512_mask_andnot_epi64(self, chosen, Self::splat(bits), self);
     fn except(chosen: u8, others: u8) -> u8 = chosen & !others;

@@ -72,6 +72,15 @@ pub(crate) fn prefetch(address: usize) {
     }
 }
 
+/// Like [`prefetch`], for `address` and for `distance` further on.
+#[inline(always)]
+pub(crate) fn prefetch_pair(address: usize, distance: usize) {
+    // SAFETY: as in `prefetch`.
+    unsafe {
+        core::arch::asm!("prefetchw [{0}]", "prefetchw [{0} + {1}]", in(reg) address, in(reg) distance, options(nomem, nostack, preserves_flags));
+    }
+}
+
 /// # Safety
 /// The processor has the features of `W`, and `W` can load `N` words at once or in whole steps.
 #[inline(always)]
@@ -91,19 +100,18 @@ unsafe fn scan<W: Words, const N: usize>(
                 W::load(stamps[first..].as_ptr(), count),
             );
             let difference = stamps.xor(W::splat(query.stamp.0));
-            let horizon = stamps.shift_right(Stamp::RUN_SHIFT).look_up(query.horizon);
-            let beyond = stamps.shift_right(Stamp::EPOCH_SHIFT).above(horizon);
-            let unordered = W::except(beyond, difference.lack(Stamp::RUN_BITS));
+            let beyond = stamps.exceed(stamps.shift_right(Stamp::RUN_SHIFT).look_up(query.horizon));
+            let unordered = W::except(beyond, difference.lack(query.own_bits));
             let same = difference.lack(!0);
             let covered = W::except(W::except(difference.lack(excuses), unordered), same);
             let new = old.clear(query.parts, covered);
             new.store(masks[first..].as_mut_ptr(), count);
-            let harmless = W::except(stamps.lack(Stamp::SLOW_BIT), stamps.lack(excuses));
-            let unsettled = W::except(W::except(unordered, old.lack(query.parts)), harmless);
+            let meeting = W::except(unordered, old.lack(query.parts));
+            let may_conflict = W::to_bits(W::except(meeting, stamps.have(excuses))) != 0;
             let bits = |chosen| W::to_bits(chosen) & ((1 << count) - 1);
             found.add(
                 Found {
-                    unsettled: bits(unsettled),
+                    may_conflict,
                     same: bits(same),
                     vacant: bits(new.lack(!0)),
                 },
@@ -158,6 +166,8 @@ mod tests {
     use super::{Found, Query, Scalar, Scanner, Simd, Stamp, Task, Vectors};
     use crate::scan::Horizon;
 
+    const SLOW: u64 = 1 << 63;
+
     struct Compare<'a>([(u64, u64); 8], Query<'a>);
 
     impl Compare<'_> {
@@ -183,10 +193,10 @@ mod tests {
             0..12u64,
             0..2u64,
             run,
-            prop_oneof![3 => Just(0), 1 => Just(Stamp::SLOW_BIT)],
+            prop_oneof![3 => Just(0), 1 => Just(SLOW)],
         )
             .prop_map(|(label, epoch, run, slow)| {
-                label | epoch << Stamp::EPOCH_SHIFT | run << Stamp::RUN_SHIFT | slow
+                label | epoch << (Stamp::RUN_SHIFT - 1) | run << Stamp::RUN_SHIFT | slow
             })
     }
 
@@ -203,11 +213,12 @@ mod tests {
         #[test]
         fn vector_scans_agree_with_the_scalar_one(
             records in uniform8((mask(), stamp())),
-            horizon in uniform16(stamp().prop_map(|stamp| Stamp(stamp).epoch().0)),
+            horizon in uniform16(stamp().prop_map(|stamp| stamp & !SLOW)),
             (parts, stamp) in (mask(), stamp()),
         ) {
+            let horizon = Horizon(horizon);
             for level in [Simd::Sse2, Simd::Avx2, Simd::Avx512] {
-                let query = Query { parts, stamp: Stamp(stamp), horizon: &Horizon(horizon) };
+                let query = Query::new(parts, Stamp(stamp), &horizon);
                 Vectors::best_up_to(level).run(Compare(records, query));
             }
         }

@@ -5,19 +5,14 @@
 //! after it or has just been reported against it. So each byte keeps a witness for any race to come.
 
 use alloc::vec::Vec;
-use core::hint::select_unpredictable;
 
 use deadheat_model::{Epoch, ThreadClock};
 
-use super::list::List;
-use crate::bits;
+use super::list::{List, Locked, SHEET};
 use crate::epochs::Epochs;
 use crate::memory::ArenaCache;
 use crate::scan::{Found, GROUP, Horizon, Query, Scanner};
 use crate::stamp::{FIRST_SLOW_EPOCH, Stamp};
-
-/// The most records that one [`Found`] can describe.
-const SHEET: usize = u64::BITS as usize;
 
 /// The memory that a node describes: 64 parts of `2^part_order` bytes.
 #[derive(Clone, Copy, Debug)]
@@ -57,14 +52,14 @@ pub(crate) struct Checker {
     pub(super) uses_replicas: bool,
     pub memory: ArenaCache,
     epochs: &'static Epochs,
-    horizon: Horizon,
+    pub(super) horizon: Horizon,
 }
 
 impl Checker {
     pub fn new(clock: ThreadClock, epochs: &'static Epochs, memory: ArenaCache) -> Self {
         let mut horizon = Horizon::NOTHING;
         if clock.now().epoch() < FIRST_SLOW_EPOCH {
-            horizon.0[clock.now().lane().index()] = FIRST_SLOW_EPOCH.0 - 1;
+            horizon.0[clock.now().lane().index()] = Stamp::last_of(Epoch(FIRST_SLOW_EPOCH.0 - 1)).0;
         }
         Self {
             clock,
@@ -87,7 +82,7 @@ impl Checker {
             } else {
                 Epoch::ORIGIN
             };
-            *horizon = known.0.max(*horizon);
+            *horizon = Stamp::last_of(known).0.max(*horizon);
         }
     }
 
@@ -101,106 +96,50 @@ impl Checker {
         parts: u64,
         stamp: Stamp,
     ) {
+        let query = Query::new(parts, stamp, &self.horizon);
         let (masks, stamps) = list.columns();
-        let index = match masks.len() {
-            ..=SHEET => self.check_sheet(scanner, masks, stamps, extent, parts, stamp),
-            _ => self.check_sheets(scanner, masks, stamps, extent, parts, stamp),
-        };
-        match masks.get_mut(index).zip(stamps.get_mut(index)) {
-            Some((mask, held)) => {
-                self.repeats += usize::from(parts & !*mask == 0);
-                (*mask, *held) = (*mask | parts, stamp.0);
-            }
-            None => {
-                self.lists_made += 1;
-                list.grow_with(parts, stamp, &mut self.memory);
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn check_sheets(
-        &mut self,
-        scanner: impl Scanner,
-        masks: &mut [u64],
-        stamps: &[u64],
-        extent: Extent,
-        parts: u64,
-        stamp: Stamp,
-    ) -> usize {
-        let mut place = usize::MAX;
+        let (mut may_conflict, mut place) = (false, None);
         for (sheet, (masks, stamps)) in masks
             .chunks_mut(SHEET)
             .zip(stamps.chunks(SHEET))
             .enumerate()
         {
-            let index = self.check_sheet(scanner, masks, stamps, extent, parts, stamp);
-            if index < SHEET && (place == usize::MAX || stamps[index] == stamp.0) {
-                place = sheet * SHEET + index;
+            let found = scan_sheet(scanner, masks, stamps, query);
+            may_conflict |= found.may_conflict;
+            if found.same != 0 || place.is_none() && found.vacant != 0 {
+                place = Some(sheet * SHEET + found.place());
             }
         }
-        place
+        match place {
+            Some(index) if !may_conflict => {
+                (masks[index], stamps[index]) = (masks[index] | parts, stamp.0)
+            }
+            _ => self.settle(list, extent, parts, stamp),
+        }
     }
 
-    /// Returns where the access should be recorded, or [`SHEET`] if there is no room.
-    #[inline(always)]
-    fn check_sheet(
+    /// Like [`Self::settle`], and unlocks.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn finish_slowly(
         &mut self,
-        scanner: impl Scanner,
-        masks: &mut [u64],
-        stamps: &[u64],
+        mut list: Locked,
         extent: Extent,
         parts: u64,
         stamp: Stamp,
-    ) -> usize {
-        let horizon = if stamp.is_allocation() {
-            &Horizon::EVERYTHING
-        } else {
-            &self.horizon
-        };
-        let query = Query {
-            parts,
-            stamp,
-            horizon,
-        };
-        let mut found = Found::default();
-        if masks.len() >= GROUP {
-            let groups = masks
-                .as_chunks_mut::<GROUP>()
-                .0
-                .iter_mut()
-                .zip(stamps.as_chunks().0);
-            for (group, (masks, stamps)) in groups.enumerate() {
-                found.add(scanner.scan(masks, stamps, query), group * GROUP);
-            }
-        } else if let Some((masks, stamps)) = masks.first_chunk_mut::<4>().zip(stamps.first_chunk())
-        {
-            found = scanner.scan(masks, stamps, query);
-        } else if let Some((masks, stamps)) = masks.first_chunk_mut::<2>().zip(stamps.first_chunk())
-        {
-            found = scanner.scan(masks, stamps, query);
-        }
-        if found.unsettled != 0 {
-            found.vacant |= self.settle(masks, stamps, found.unsettled, extent, parts, stamp);
-        }
-        select_unpredictable(found.same != 0, found.same, found.vacant).trailing_zeros() as usize
+    ) {
+        self.settle(&mut list, extent, parts, stamp);
     }
 
-    /// Goes by the whole clock where the horizon could not tell. Returns the records left vacant.
+    /// Finishes a check whose scan found a possible conflict, or no room, by the whole clock.
     #[cold]
     #[inline(never)]
-    fn settle(
-        &mut self,
-        masks: &mut [u64],
-        stamps: &[u64],
-        unsettled: u64,
-        extent: Extent,
-        parts: u64,
-        current: Stamp,
-    ) -> u64 {
-        let (strength, mut vacant) = (current.strength(), 0);
-        for index in bits::members(unsettled) {
-            let (mask, previous) = (&mut masks[index], Stamp(stamps[index]));
+    fn settle(&mut self, list: &mut List, extent: Extent, parts: u64, current: Stamp) {
+        let strength = current.strength();
+        let met = list
+            .records()
+            .filter(|(mask, stamp)| **mask & parts != 0 && *stamp != current);
+        for (mask, previous) in met {
             if !self.clock.knows(self.epochs.tick(previous.epoch())) {
                 if !strength.conflicts_with(previous.strength()) {
                     continue;
@@ -214,9 +153,35 @@ impl Checker {
             }
             if strength.covers(previous.strength()) {
                 *mask &= !parts;
-                vacant |= u64::from(*mask == 0) << index;
             }
         }
-        vacant
+        self.lists_made += usize::from(list.add(parts, current, &mut self.memory));
     }
+}
+
+/// Scans at most [`SHEET`] records.
+#[inline(always)]
+pub(super) fn scan_sheet(
+    scanner: impl Scanner,
+    masks: &mut [u64],
+    stamps: &[u64],
+    query: Query,
+) -> Found {
+    let mut found = Found::default();
+    if masks.len() >= GROUP {
+        let groups = masks
+            .as_chunks_mut::<GROUP>()
+            .0
+            .iter_mut()
+            .zip(stamps.as_chunks().0);
+        for (masks, stamps) in groups.rev() {
+            let later = core::mem::replace(&mut found, scanner.scan(masks, stamps, query));
+            found.add(later, GROUP);
+        }
+    } else if let Some((masks, stamps)) = masks.first_chunk_mut::<4>().zip(stamps.first_chunk()) {
+        found = scanner.scan(masks, stamps, query);
+    } else if let Some((masks, stamps)) = masks.first_chunk_mut::<2>().zip(stamps.first_chunk()) {
+        found = scanner.scan(masks, stamps, query);
+    }
+    found
 }

@@ -1,12 +1,12 @@
-//! Accesses within one line, which are nearly all of them.
+//! The lines of the shadow, with their replicas.
 
 use deadheat_model::Lane;
 
 use super::checker::{Checker, Extent};
-use super::list::{List, Locked, Slot};
+use super::list::{List, Locked, ReaderMark, Slot};
 use super::replicas::Replicas;
 use super::tree::Region;
-use crate::arch::Task;
+use crate::arch::{Task, Vectors};
 use crate::memory::{Directory, NoAddressSpace};
 use crate::os;
 use crate::scan::Scanner;
@@ -14,7 +14,7 @@ use crate::stamp::Stamp;
 
 /// An access to some bytes of one line.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct LineAccess {
+pub(super) struct LineAccess {
     pub line: usize,
     pub bytes: u64,
     pub stamp: Stamp,
@@ -22,54 +22,61 @@ pub(crate) struct LineAccess {
 
 pub(super) struct Lines {
     pub regions: Directory<Region>,
+    pub vectors: Vectors,
     replicas: Replicas,
     /// Replicas take twice the address space of the memory that they stand for.
     may_replicate: bool,
 }
 
 impl Lines {
-    pub fn new() -> Result<Self, NoAddressSpace> {
+    pub fn new(vectors: Vectors) -> Result<Self, NoAddressSpace> {
         let may_replicate = !os::address_space_is_limited();
         Ok(Self {
             regions: Directory::new()?,
+            vectors,
             replicas: Replicas::new()?,
             may_replicate,
         })
     }
 
     #[inline(always)]
-    pub fn check(&self, scanner: impl Scanner, checker: &mut Checker, access: LineAccess) {
-        let LineAccess { line, bytes, stamp } = access;
-        let mut list = self.open(line, stamp.only_reads(), checker);
-        checker.record(scanner, &mut list, Extent::line(line), bytes, stamp);
-        list.note_access(
-            checker.clock.now().lane(),
-            stamp.only_reads() & self.may_replicate,
-        );
+    pub fn slot(&self, line: usize) -> &Slot {
+        self.regions.get_or_make(line).line(line)
     }
 
-    /// The slot that a check of this line will probably lock, for a `reader` that uses replicas.
     #[inline(always)]
-    pub fn likely_slot(&self, line: usize, reader: Option<Lane>) -> Option<&Slot> {
-        let slot = self.regions.get(line)?.line(line);
-        match reader {
-            Some(lane) if slot.seems_replicated() => Some(self.replicas.slot(line, lane)),
-            _ => Some(slot),
-        }
+    pub fn replica_slot(&self, line: usize, lane: Lane) -> Option<&Slot> {
+        self.replicas.existing_slot(line, lane)
+    }
+
+    #[inline(always)]
+    pub fn reader_mark(&self, lane: Lane) -> ReaderMark {
+        ReaderMark::new(if self.may_replicate { lane } else { Lane(0) })
+    }
+
+    /// For a line in any state: absent, replicated, locked or very long.
+    #[inline(never)]
+    pub fn check_slowly(&self, checker: &mut Checker, access: LineAccess) {
+        self.vectors.run(CheckLine {
+            lines: self,
+            checker,
+            access,
+        });
+    }
+
+    #[inline(always)]
+    pub fn check(&self, scanner: impl Scanner, checker: &mut Checker, access: LineAccess) {
+        let LineAccess { line, bytes, stamp } = access;
+        let lane = checker.clock.now().lane();
+        let mut list = self.open(line, lane, stamp.only_reads(), checker);
+        checker.record(scanner, &mut list, Extent::line(line), bytes, stamp);
+        list.note_access(self.reader_mark(lane), stamp.only_reads());
     }
 
     /// Locks the list that an access must be checked against: the line's own, or a replica.
     #[inline(always)]
-    fn open(&self, line: usize, only_reads: bool, checker: &mut Checker) -> Locked<'_> {
-        let region = self.regions.get_or_make(line);
-        let lane = checker.clock.now().lane();
-        if checker.uses_replicas && region.line(line).seems_replicated() && only_reads {
-            let replica = self.replicas.slot(line, lane).lock();
-            if replica.is_present() {
-                return replica;
-            }
-        }
-        let mut list = region.open_line(line, checker);
+    fn open(&self, line: usize, lane: Lane, only_reads: bool, checker: &mut Checker) -> Locked<'_> {
+        let mut list = self.regions.get_or_make(line).open_line(line, checker);
         if list.is_replicated() && only_reads {
             checker.uses_replicas = true;
             return self
@@ -101,35 +108,15 @@ impl Lines {
     }
 }
 
-pub(super) struct CheckLines<'a> {
-    pub lines: &'a Lines,
-    pub checker: &'a mut Checker,
-    pub accesses: &'a [LineAccess],
+struct CheckLine<'a> {
+    lines: &'a Lines,
+    checker: &'a mut Checker,
+    access: LineAccess,
 }
 
-impl Task for CheckLines<'_> {
+impl Task for CheckLine<'_> {
     #[inline(always)]
     fn run(self, scanner: impl Scanner) {
-        /// Each pass over this many accesses waits for all their cache misses at once.
-        const STRETCH: usize = 32;
-        let Self {
-            lines,
-            checker,
-            accesses,
-        } = self;
-        let lane = checker.clock.now().lane();
-        for stretch in accesses.chunks(STRETCH) {
-            let reader = checker.uses_replicas.then_some(lane);
-            let slots = || {
-                stretch
-                    .iter()
-                    .filter_map(|access| lines.likely_slot(access.line, reader))
-            };
-            slots().for_each(Slot::prefetch);
-            slots().for_each(Slot::prefetch_records);
-            for &access in stretch {
-                lines.check(scanner, checker, access);
-            }
-        }
+        self.lines.check(scanner, self.checker, self.access);
     }
 }

@@ -29,6 +29,19 @@ const ABSENT: usize = 0;
 const LOCKED: usize = 1;
 const EMPTY: usize = ORDER_BITS + 1;
 
+/// The most records that one scan of a list can describe.
+pub(super) const SHEET: usize = u64::BITS as usize;
+
+#[derive(Clone, Copy)]
+pub(super) struct ReaderMark(usize);
+
+impl ReaderMark {
+    #[inline(always)]
+    pub fn new(lane: Lane) -> Self {
+        Self(lane.index() << READER_SHIFT & READER_BITS)
+    }
+}
+
 /// Records, each a stamp and a mask of the node's 64 parts. A record whose mask is zero is vacant.
 ///
 /// The word is a block's address plus the logarithm of its capacity, which is 0 for no block. The
@@ -89,9 +102,19 @@ impl List {
         Self(block.as_ptr() as usize | order as usize)
     }
 
-    /// Makes room, and adds a record.
-    #[cold]
-    pub fn grow_with(&mut self, mask: u64, stamp: Stamp, memory: &mut ArenaCache) {
+    /// Adds a record, with no check. Returns whether the list had to grow.
+    pub fn add(&mut self, mask: u64, stamp: Stamp, memory: &mut ArenaCache) -> bool {
+        let (masks, stamps) = self.columns();
+        let same = stamps.iter().position(|&held| held == stamp.0);
+        let place = same.or_else(|| masks.iter().position(|&held| held == 0));
+        match place {
+            Some(index) => (masks[index], stamps[index]) = (masks[index] | mask, stamp.0),
+            None => self.grow_with(mask, stamp, memory),
+        }
+        place.is_none()
+    }
+
+    fn grow_with(&mut self, mask: u64, stamp: Stamp, memory: &mut ArenaCache) {
         let length = self.capacity();
         let mut larger = Self::with_room(length + 1, memory);
         let (masks, stamps) = larger.columns();
@@ -115,16 +138,7 @@ impl List {
             .records()
             .filter(|(mask, stamp)| **mask != 0 && wanted(*stamp))
         {
-            let place = self
-                .records()
-                .position(|(mask, held)| *mask == 0 || held == stamp);
-            let Some(index) = place else {
-                self.grow_with(*mask, stamp, memory);
-                continue;
-            };
-            let (masks, stamps) = self.columns();
-            masks[index] |= *mask;
-            stamps[index] = stamp.0;
+            self.add(*mask, stamp, memory);
         }
     }
 
@@ -135,8 +149,7 @@ impl List {
 
     /// Keeps the count that leads to replication. In a replica it means nothing.
     #[inline(always)]
-    pub fn note_access(&mut self, lane: Lane, only_reads: bool) {
-        let reader = lane.index() << READER_SHIFT & READER_BITS;
+    pub fn note_access(&mut self, ReaderMark(reader): ReaderMark, only_reads: bool) {
         let change = usize::from(self.0 & READER_BITS != reader) * ONE_SHARED_READ;
         let after_read = (self.0 & !READER_BITS | reader).wrapping_add(change);
         self.0 = core::hint::select_unpredictable(only_reads, after_read, self.0 & !SHARING_BITS);
@@ -183,6 +196,24 @@ impl Slot {
         }
     }
 
+    /// Locks a list that is present, not replicated and no longer than a [`SHEET`], if it is free.
+    #[inline(always)]
+    pub fn try_lock_ordinary(&self) -> Option<Locked<'_>> {
+        let word = self.0.swap(LOCKED, Ordering::Acquire);
+        // As signed numbers, a replicated word is negative.
+        if (word as isize > LOCKED as isize) & (word & ORDER_BITS <= SHEET.ilog2() as usize) {
+            return Some(Locked {
+                slot: self,
+                list: List(word),
+            });
+        }
+        core::hint::cold_path();
+        if word != LOCKED {
+            self.0.store(word, Ordering::Release);
+        }
+        None
+    }
+
     #[inline]
     pub fn is_used(&self) -> bool {
         self.0.load(Ordering::Relaxed) != ABSENT
@@ -199,14 +230,13 @@ impl Slot {
         arch::prefetch(self.0.as_ptr() as usize);
     }
 
-    /// Asks for the first and the last records of each column, which for most lists is all.
-    #[inline]
+    /// Asks for the start and the end of each column, which for most lists is all.
+    #[inline(always)]
     pub fn prefetch_records(&self) {
         let word = self.0.load(Ordering::Relaxed);
         let (start, column) = (word & ADDRESS_BITS, size_of::<u64>() << (word & ORDER_BITS));
-        for offset in [0, column - 1, column, 2 * column - 1] {
-            arch::prefetch(start + offset);
-        }
+        arch::prefetch_pair(start, column);
+        arch::prefetch_pair(start + column / 2, column);
     }
 }
 

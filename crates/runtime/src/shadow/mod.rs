@@ -1,5 +1,6 @@
 //! Shadow memory: for every byte, the past accesses that a later one could race with.
 
+mod batch;
 mod checker;
 mod lines;
 mod list;
@@ -9,9 +10,10 @@ mod tree;
 
 use core::ops::Range;
 
+pub(crate) use self::batch::Batch;
+use self::batch::CheckBatch;
 pub(crate) use self::checker::{Checker, Conflict};
-pub(crate) use self::lines::LineAccess;
-use self::lines::{CheckLines, Lines};
+use self::lines::Lines;
 use self::range::Sweep;
 pub(crate) use self::tree::{LINE, PAGE, SPAN};
 use crate::arch::{Simd, Task, Vectors};
@@ -22,16 +24,13 @@ use crate::stamp::Stamp;
 pub(crate) struct Shadow {
     lines: Lines,
     lists: Arena,
-    vectors: Vectors,
 }
 
 impl Shadow {
     pub fn new(simd: Simd) -> Result<Self, NoAddressSpace> {
-        let vectors = Vectors::best_up_to(simd);
         Ok(Self {
-            lines: Lines::new()?,
+            lines: Lines::new(Vectors::best_up_to(simd))?,
             lists: Arena::new(),
-            vectors,
         })
     }
 
@@ -47,17 +46,22 @@ impl Shadow {
     /// Starts to fetch the shadow of an address that is about to be written.
     #[inline]
     pub fn prefetch(&self, address: usize) {
-        if let Some(slot) = self.lines.likely_slot(address, None) {
-            slot.prefetch();
-        }
+        self.lines.slot(address).prefetch();
     }
 
+    /// Each access is an address, a size of at most [`batch::SHORT`], and a stamp.
     #[inline]
-    pub fn check_lines(&self, checker: &mut Checker, accesses: &[LineAccess]) {
+    pub fn check_batch(
+        &'static self,
+        checker: &mut Checker,
+        batch: &mut Batch,
+        accesses: impl ExactSizeIterator<Item = (usize, usize, Stamp)>,
+    ) {
         checker.catch_up();
-        self.vectors.run(CheckLines {
+        self.lines.vectors.run(CheckBatch {
             lines: &self.lines,
             checker,
+            batch,
             accesses,
         });
     }
@@ -65,7 +69,7 @@ impl Shadow {
     #[inline]
     pub fn check_range(&self, checker: &mut Checker, range: Range<usize>, stamp: Stamp) {
         checker.catch_up();
-        self.vectors.run(CheckRange {
+        self.lines.vectors.run(CheckRange {
             lines: &self.lines,
             checker,
             range,

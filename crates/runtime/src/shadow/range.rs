@@ -5,6 +5,7 @@ use core::sync::atomic::Ordering::Relaxed;
 
 use deadheat_model::Strength;
 
+use super::batch::SHORT;
 use super::checker::{Checker, Extent};
 use super::lines::{LineAccess, Lines};
 use super::list::List;
@@ -12,10 +13,6 @@ use super::tree::{Branch, LINE, PAGE, Region};
 use crate::bits;
 use crate::scan::Scanner;
 use crate::stamp::Stamp;
-
-/// A shorter range goes line by line. Such objects are mostly used field by field next, and
-/// joining their lines would only have them split again.
-const SHORT: usize = 4 * LINE;
 
 /// One pass over a range. With no stamp, it only forgets.
 pub(super) struct Sweep<'a, S> {
@@ -28,6 +25,7 @@ pub(super) struct Sweep<'a, S> {
 impl<'a, S: Scanner> Sweep<'a, S> {
     #[inline(always)]
     pub fn range(&mut self, range: Range<usize>) {
+        // A short object is mostly used field by field next, so joining its lines would not last.
         let short = range.len() <= SHORT;
         let [head, lines, tail] = if short {
             [range, 0..0, 0..0]
@@ -102,6 +100,9 @@ impl<'a, S: Scanner> Sweep<'a, S> {
     #[inline(always)]
     fn page(&mut self, region: &Region, start: usize, list: &mut List, lines: u64) {
         let present = region.page(start).present.load(Relaxed) & lines;
+        for index in bits::members(present) {
+            region.line(start + index * LINE).prefetch_records();
+        }
         for index in bits::members(present) {
             let start = start + index * LINE;
             let mut line = region.line(start).lock();

@@ -17,6 +17,13 @@ const STRIPES: usize = 16;
 #[derive(Zeroable)]
 struct Region([[Slot; REGION / LINE]; STRIPES]);
 
+impl Region {
+    #[inline(always)]
+    fn slot(&self, line: usize, lane: Lane) -> &Slot {
+        &self.0[lane.index() % STRIPES][line % REGION / LINE]
+    }
+}
+
 pub(super) struct Replicas(Directory<Region>);
 
 impl Replicas {
@@ -24,10 +31,10 @@ impl Replicas {
         Directory::new().map(Self)
     }
 
-    /// The lane's replica of a line. It may be absent.
-    #[inline]
-    pub fn slot(&self, line: usize, lane: Lane) -> &Slot {
-        &self.0.get_or_make(line).0[lane.index() % STRIPES][line % REGION / LINE]
+    /// The slot for the lane's replica of a line, unless nothing near it has one.
+    #[inline(always)]
+    pub fn existing_slot(&self, line: usize, lane: Lane) -> Option<&Slot> {
+        Some(self.0.get(line)?.slot(line, lane))
     }
 
     /// Makes the lane's replica present, from the line's locked `original`.
@@ -39,7 +46,7 @@ impl Replicas {
         original: &mut List,
         memory: &mut ArenaCache,
     ) -> Locked<'_> {
-        let mut replica = self.slot(line, lane).lock();
+        let mut replica = self.0.get_or_make(line).slot(line, lane).lock();
         if !replica.is_present() {
             *replica = List::EMPTY;
             replica.copy_from(original, memory, |stamp| !stamp.only_reads());

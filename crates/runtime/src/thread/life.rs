@@ -7,13 +7,12 @@ use core::sync::atomic::Ordering::Relaxed;
 
 use deadheat_model::{AccessKind, Fences, SyncClock, ThreadClock, Tick};
 
-use super::batch::Batch;
 use super::relock::Relock;
 use super::{Entered, Thread, ThreadHandle};
 use crate::detector::Detector;
 use crate::history::Description;
 use crate::registry::FreeLane;
-use crate::shadow::Checker;
+use crate::shadow::{Batch, Checker};
 use crate::site::Site;
 use crate::stamp::ContextId;
 use crate::sync::SpareObjects;

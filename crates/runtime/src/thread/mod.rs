@@ -2,11 +2,11 @@
 
 mod access;
 mod atomics;
-mod batch;
 mod handle;
 mod labels;
 mod life;
 mod locks;
+mod log;
 mod memory;
 mod pause;
 mod relock;
@@ -19,11 +19,11 @@ use deadheat_model::{Fences, Tick};
 
 pub use self::handle::{Entered, ThreadHandle};
 pub use self::life::Finished;
-use self::{batch::Batch, locks::Held, relock::Relock};
+use self::{locks::Held, relock::Relock};
 use crate::detector::Detector;
 use crate::history::{LockHistory, index::Index};
 use crate::race::ThreadId;
-use crate::shadow::Checker;
+use crate::shadow::{Batch, Checker};
 use crate::stamp::{Label, Stamp};
 use crate::sync::SpareObjects;
 use crate::workspace::{Control, Filter};

@@ -10,7 +10,7 @@ use deadheat_layout::Direction;
 use deadheat_layout::filter::{GRANULE, NOTHING_LOGGED, TAG_BITS, logged_bits, needed_bits};
 use deadheat_model::Strength;
 
-use super::control::{Control, Entry, LOG_LENGTH};
+use super::control::{Control, LOG_LENGTH};
 use super::recent::Shape;
 
 /// Small enough to stay in the processor's cache, and to be cheap for thousands of threads.
