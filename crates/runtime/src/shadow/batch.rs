@@ -127,7 +127,7 @@ fn gather<const MERGE: bool>(
                 stamp,
             };
             let position =
-                &mut batch.positions[(line / LINE + stamp.0 as usize * 37) % MERGE_SLOTS];
+                &mut batch.positions[(line / LINE + stamp.0 as u32 as usize * 37) % MERGE_SLOTS];
             match items[..length].get_mut(usize::from(*position)) {
                 Some(Item { access: held, .. })
                     if MERGE && (held.line == line) & (held.stamp == stamp) =>
