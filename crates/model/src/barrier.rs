@@ -25,6 +25,11 @@ impl Barrier {
         }
     }
 
+    /// Whether some thread has arrived and not yet departed.
+    pub fn is_occupied(&self) -> bool {
+        self.inside > 0
+    }
+
     /// The caller then advances the thread's clock.
     pub fn arrive(&mut self, thread: &mut ThreadClock) {
         thread.release(&mut self.all_arrivals);

@@ -40,6 +40,11 @@ impl SyncClock {
         }
     }
 
+    /// Lets go of the releasing thread's journal, for a clock that may be kept long.
+    pub fn detach(&mut self) {
+        self.own();
+    }
+
     /// Adds all that `other` knows.
     pub fn join(&mut self, other: &Self) {
         if self.is_empty() {

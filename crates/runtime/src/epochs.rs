@@ -13,7 +13,6 @@ use crate::race::ThreadId;
 use crate::stamp::{FIRST_SLOW_EPOCH, QUICK_LANES, RUN_BITS};
 
 const RUN_LENGTH: u64 = 1 << RUN_BITS;
-const RUNS: usize = 1 << (Epoch::BITS - RUN_BITS);
 
 const FIRST_SLOW_RUN: u64 = FIRST_SLOW_EPOCH.0 / RUN_LENGTH;
 
@@ -22,7 +21,8 @@ const THREAD_SHIFT: u32 = Lane::BITS;
 const ORPHANS_SHIFT: u32 = THREAD_SHIFT + ThreadId::BITS;
 
 pub(crate) struct Epochs {
-    runs: Table<AtomicU64>,
+    /// The quick runs, and the slow ones.
+    runs: [Table<AtomicU64>; 2],
     /// A lane whose next run is not a quick one has become slow for good.
     next_quick_run: [AtomicU64; QUICK_LANES],
     next_slow_run: AtomicU64,
@@ -30,9 +30,10 @@ pub(crate) struct Epochs {
 
 impl Epochs {
     pub fn new() -> Result<Self, NoAddressSpace> {
+        let length = os::table_length(FIRST_SLOW_RUN as usize);
         // Run 0 stays unused, so that a zero stamp is no thread's.
         Ok(Self {
-            runs: Table::new(RUNS)?,
+            runs: [Table::new(length)?, Table::new(length)?],
             next_quick_run: core::array::from_fn(|lane| {
                 AtomicU64::new((QUICK_LANES + lane) as u64)
             }),
@@ -44,10 +45,10 @@ impl Epochs {
     pub fn first(&self, lane: Lane, thread: ThreadId) -> Epoch {
         let run = (self.next_quick_run.get(lane.index()))
             .map(|next| next.fetch_add(QUICK_LANES as u64, Ordering::Relaxed))
-            .filter(|&run| run < FIRST_SLOW_RUN)
+            .filter(|&run| run < self.runs[0].len() as u64)
             .unwrap_or_else(|| self.next_slow_run.fetch_add(1, Ordering::Relaxed));
-        let Some(entry) = self.runs.get(run as usize) else {
-            os::fatal("the run is too long: over 16 million threads, or 270 billion releases");
+        let Some(entry) = self.run(run) else {
+            os::fatal("the run is too long: it has too many threads or releases to number");
         };
         entry.store(
             u64::from(thread.0) << THREAD_SHIFT | u64::from(lane.0),
@@ -96,6 +97,14 @@ impl Epochs {
 
     #[inline]
     fn entry(&self, epoch: Epoch) -> &AtomicU64 {
-        &self.runs[(epoch.0 / RUN_LENGTH) as usize]
+        self.run(epoch.0 / RUN_LENGTH)
+            .expect("the epoch was handed out")
+    }
+
+    #[inline]
+    fn run(&self, run: u64) -> Option<&AtomicU64> {
+        self.runs
+            .get((run / FIRST_SLOW_RUN) as usize)?
+            .get((run % FIRST_SLOW_RUN) as usize)
     }
 }

@@ -16,7 +16,7 @@ const REMEMBERED: usize = 1024;
 /// How many of the latest free lanes a new thread looks at.
 const CANDIDATES: usize = 64;
 /// Beyond this many free lanes that no creator can use, one is taken by force.
-const MAX_FREE_LANES: usize = 1 << 16;
+const MAX_FREE_LANES: usize = 1 << 14;
 
 pub(crate) struct Record {
     pub created: Option<(ThreadId, ContextId)>,

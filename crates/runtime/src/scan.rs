@@ -1,8 +1,10 @@
-//! The inner step of every check: one access against up to eight records, with no branch.
+//! The inner step of every check: some accesses to one node against up to eight records, with no branch.
 //!
 //! This is the plain statement of it. `arch` has vector versions, which are tested against it.
 
 use core::hint::select_unpredictable;
+
+use deadheat_model::Strength;
 
 use crate::stamp::{QUICK_LANES, Stamp};
 
@@ -18,9 +20,71 @@ impl Horizon {
     pub const NOTHING: Self = Self([0; QUICK_LANES]);
 }
 
+/// Accesses of one epoch to one node, summed up: for each [`Strength`], the parts in which they
+/// cover a record of that strength.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(32))]
+pub(crate) struct Cover(pub [u64; STRENGTHS]);
+
+pub(crate) const STRENGTHS: usize = 1 << Strength::BITS;
+
+impl Cover {
+    pub const NONE: Self = Self([0; STRENGTHS]);
+
+    #[inline(always)]
+    pub fn of(parts: u64, strength: Strength) -> Self {
+        static ALL_PARTS: [Cover; STRENGTHS] = {
+            let (mut covers, mut pair) = ([Cover::NONE; STRENGTHS], 0);
+            while pair < STRENGTHS * STRENGTHS {
+                let (new, old) = (pair / STRENGTHS, pair % STRENGTHS);
+                if Strength::from_bits(new as u64).covers(Strength::from_bits(old as u64)) {
+                    covers[new].0[old] = !0;
+                }
+                pair += 1;
+            }
+            covers
+        };
+        let [a, b, c, d] = ALL_PARTS[strength.bits() as usize % STRENGTHS].0;
+        Self([a & parts, b & parts, c & parts, d & parts])
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, Self([a, b, c, d]): Self) {
+        let [e, f, g, h] = self.0;
+        self.0 = [a | e, b | f, c | g, d | h];
+    }
+
+    #[inline(always)]
+    fn covering(&self, strength: Strength) -> u64 {
+        self.0[strength.bits() as usize % STRENGTHS]
+    }
+
+    /// An access conflicts with a record just if it covers one with the opposite excuses.
+    #[inline(always)]
+    fn conflicting(&self, strength: Strength) -> u64 {
+        self.covering(Strength::from_bits(!strength.bits()))
+    }
+
+    #[inline(always)]
+    pub fn only_reads(&self) -> bool {
+        self.conflicting(Strength::READ) == 0
+    }
+
+    /// Parts in which an access of this strength needs no record beside the others.
+    #[inline(always)]
+    pub fn stronger_than(&self, strength: Strength) -> u64 {
+        select_unpredictable(
+            strength == Strength::WRITE,
+            0,
+            self.covering(Strength::WRITE),
+        )
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Query<'a> {
-    pub parts: u64,
+    pub cover: Cover,
+    /// That of one of the accesses.
     pub stamp: Stamp,
     pub horizon: &'a Horizon,
     /// A record whose stamp agrees with ours in these bits happens before, whatever the horizon.
@@ -29,10 +93,10 @@ pub(crate) struct Query<'a> {
 
 impl<'a> Query<'a> {
     #[inline(always)]
-    pub fn new(parts: u64, stamp: Stamp, horizon: &'a Horizon) -> Self {
+    pub fn new(cover: Cover, stamp: Stamp, horizon: &'a Horizon) -> Self {
         let own_bits = select_unpredictable(stamp.is_allocation(), 0, Stamp::RUN_BITS);
         Self {
-            parts,
+            cover,
             stamp,
             horizon,
             own_bits,
@@ -68,7 +132,7 @@ impl Found {
 }
 
 pub(crate) trait Scanner: Copy {
-    /// Takes the query's parts out of the earlier records that it covers, and sorts the rest.
+    /// Takes what the query covers out of the records that happen before it, and sorts the rest.
     /// `N` is 2, 4 or 8.
     fn scan<const N: usize>(self, masks: &mut [u64; N], stamps: &[u64; N], query: Query) -> Found;
 }
@@ -80,14 +144,13 @@ impl Scanner for Scalar {
     #[inline(always)]
     fn scan<const N: usize>(self, masks: &mut [u64; N], stamps: &[u64; N], query: Query) -> Found {
         let mut found = Found::default();
-        let strength = query.stamp.strength();
         for (index, (mask, &stamp)) in masks.iter_mut().zip(stamps).enumerate() {
             let (stamp, same) = (Stamp(stamp), stamp == query.stamp.0);
             let ordered = (stamp.0 ^ query.stamp.0) & query.own_bits == 0
                 || stamp.0 <= query.horizon.0[stamp.quick_lane()];
-            let conflicts = strength.conflicts_with(stamp.strength()) && *mask & query.parts != 0;
-            if ordered && !same && strength.covers(stamp.strength()) {
-                *mask &= !query.parts;
+            let conflicts = *mask & query.cover.conflicting(stamp.strength()) != 0;
+            if ordered && !same {
+                *mask &= !query.cover.covering(stamp.strength());
             }
             let [same, vacant] = [same, *mask == 0].map(u64::from);
             found.add(

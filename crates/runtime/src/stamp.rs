@@ -46,6 +46,11 @@ impl Label {
     }
 
     #[inline]
+    pub fn strength(self) -> Strength {
+        Strength::from_bits(self.0.into())
+    }
+
+    #[inline]
     pub fn context(self) -> ContextId {
         ContextId(self.0 >> CONTEXT_SHIFT)
     }
@@ -55,7 +60,6 @@ impl Label {
 pub(crate) struct Stamp(pub u64);
 
 impl Stamp {
-    pub const STRENGTH_BITS: u64 = (1 << Strength::BITS) - 1;
     const ALLOCATION_BIT: u64 = ALLOCATION as u64;
     pub const RUN_SHIFT: u32 = EPOCH_SHIFT + RUN_BITS;
     /// Two stamps that agree in these bits are from the same thread.

@@ -16,7 +16,7 @@ impl Channel {
     }
 }
 
-/// Released by every thread that ends.
+/// Released by each thread that ends with a lock held, for whoever recovers a robust mutex.
 pub static THREAD_ENDS: Channel = Channel::new();
 
 /// Released by each call that may make libc start a thread, and acquired by all such threads.

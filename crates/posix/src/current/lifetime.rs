@@ -8,7 +8,7 @@ use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use deadheat_runtime::{Detector, Thread, ThreadHandle};
 
-use super::channel::{Channel, LIBC_REQUESTS, THREAD_ENDS};
+use super::channel::{LIBC_REQUESTS, THREAD_ENDS};
 use super::local::{Phase, keeping_errno, local};
 use super::process::detector;
 use super::registry::REGISTRY;
@@ -21,6 +21,8 @@ const DESTRUCTOR_ROUNDS: usize = 4;
 static END_KEY: AtomicU32 = AtomicU32::new(0);
 
 unsafe extern "C" {
+    fn pthread_attr_getdetachstate(attributes: *const libc::pthread_attr_t, _: &mut c_int)
+    -> c_int;
     fn __cxa_atexit(handler: extern "C" fn(*mut c_void), _: *mut c_void, _: *mut c_void) -> c_int;
 }
 
@@ -28,6 +30,8 @@ unsafe extern "C" {
 pub struct Memory {
     pub stack: Range<usize>,
     pub tls: Range<usize>,
+    /// libc takes the memory back with no join.
+    pub detached: bool,
 }
 
 /// Takes the last key that needs no allocation, so that the program's destructors run before ours
@@ -62,18 +66,15 @@ pub fn begin(handle: ThreadHandle, memory: Memory, prepare: impl FnOnce(&mut Thr
     resume_signals();
 }
 
-/// Takes on a thread that we did not see created, as ordered after `origin`.
-pub fn adopt(
-    detector: &'static Detector,
-    memory: impl FnOnce() -> Memory,
-    origin: &'static Channel,
-) -> ThreadHandle {
+/// Takes on a thread that we did not see created, as ordered after the calls that may have caused it.
+pub fn adopt(detector: &'static Detector, memory: impl FnOnce() -> Memory) -> ThreadHandle {
     local().phase.set(Phase::Changing);
     let memory = keeping_errno(memory);
+    let detached = memory.detached;
     let handle = detector.adopt_thread();
     begin(handle, memory, |thread| {
-        thread.acquire(origin.address());
-        REGISTRY.lock().add((own_id(), thread.id()), false);
+        thread.acquire(LIBC_REQUESTS.address());
+        REGISTRY.lock().add((own_id(), thread.id()), detached);
     });
     handle
 }
@@ -81,7 +82,7 @@ pub fn adopt(
 #[cold]
 pub fn adopt_stranger() -> Option<ThreadHandle> {
     let detector = detector().filter(|_| local().phase.get() == Phase::Unknown)?;
-    Some(adopt(detector, Memory::of_this_thread, &LIBC_REQUESTS))
+    Some(adopt(detector, Memory::of_this_thread))
 }
 
 /// Ends a thread that could not be started, by standing in for it for a moment.
@@ -129,7 +130,9 @@ fn end() {
         return;
     };
     let key = (own_id(), thread.id());
-    thread.release(THREAD_ENDS.address());
+    if thread.holds_locks() {
+        thread.release(THREAD_ENDS.address());
+    }
     let finished = thread.finish();
     let mut registry = REGISTRY.lock();
     let unwanted = registry.finish(key, finished);
@@ -149,7 +152,10 @@ fn end() {
 /// When all threads have ended, libc has one of them call `exit`, and so run more of the program.
 extern "C" fn adopt_for_exit(_: *mut c_void) {
     if let Some(detector) = detector().filter(|_| local().phase.get() == Phase::Finished) {
-        adopt(detector, Memory::of_this_thread, &THREAD_ENDS);
+        let last = adopt(detector, Memory::of_this_thread);
+        if let Some(mut thread) = last.enter() {
+            thread.forget_all_accesses();
+        }
     }
 }
 
@@ -158,22 +164,30 @@ impl Memory {
     pub fn of_this_thread() -> Self {
         let mut attributes = MaybeUninit::uninit();
         let (mut low, mut size) = (ptr::null_mut(), 0);
+        let mut detach_state = libc::PTHREAD_CREATE_JOINABLE;
         // SAFETY: the attributes are read and destroyed only if they were filled in.
         unsafe {
             if libc::pthread_getattr_np(libc::pthread_self(), attributes.as_mut_ptr()) == 0 {
                 libc::pthread_attr_getstack(attributes.as_ptr(), &mut low, &mut size);
+                pthread_attr_getdetachstate(attributes.as_ptr(), &mut detach_state);
                 libc::pthread_attr_destroy(attributes.as_mut_ptr());
             }
         }
+        let detached = detach_state == libc::PTHREAD_CREATE_DETACHED;
         let block = low as usize..low as usize + size;
         let tls = crate::loader::static_tls();
         if block.contains(&tls.start) {
             Self {
                 stack: block.start..tls.start,
                 tls: tls.start..block.end,
+                detached,
             }
         } else {
-            Self { stack: block, tls }
+            Self {
+                stack: block,
+                tls,
+                detached,
+            }
         }
     }
 }

@@ -21,6 +21,8 @@ pub enum Phase {
 #[repr(C)]
 pub struct Local {
     pub phase: Cell<Phase>,
+    /// The thread is in libc's allocator.
+    pub allocating: Cell<bool>,
     /// The address of the program's latest atomic operation, whose faults are not ours.
     pub atomic: Cell<usize>,
     /// The thread, between our two handlers for a fork.

@@ -8,6 +8,7 @@ pub mod process;
 pub mod registry;
 
 use core::ffi::c_int;
+use core::sync::atomic::{Ordering, compiler_fence};
 
 use deadheat_runtime::{Entered, Thread};
 
@@ -34,6 +35,22 @@ pub fn note(event: impl FnOnce(&mut Thread)) {
 #[inline]
 pub fn flush() {
     note(Thread::flush);
+}
+
+/// Calls libc's allocator with signals held back. A handler might wait for a `fork` in another
+/// thread, which in turn waits for the allocator's lock.
+#[inline(always)]
+pub fn allocating<R>(work: impl FnOnce() -> R) -> R {
+    let local = local();
+    let nested = local.allocating.replace(true);
+    let result = work();
+    local.allocating.set(nested);
+    compiler_fence(Ordering::SeqCst);
+    if local.deferred.load(Ordering::Relaxed) != 0 && !nested {
+        // Leaving the runtime lets them in, unless the thread is in there for another reason.
+        drop(enter());
+    }
+    result
 }
 
 /// Runs library calls of our own, which must neither act on a cancellation nor change `errno`.

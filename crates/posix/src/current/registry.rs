@@ -18,12 +18,15 @@ enum State {
 
 pub struct Registry {
     threads: BTreeMap<Key, State>,
+    /// The detector numbers threads before libc names them, so its order need not be libc's.
+    latest: BTreeMap<pthread_t, ThreadId>,
     running: usize,
 }
 
 /// Lock it only inside the runtime.
 pub static REGISTRY: Mutex<Registry> = Mutex::new(Registry {
     threads: BTreeMap::new(),
+    latest: BTreeMap::new(),
     running: 0,
 });
 
@@ -37,13 +40,21 @@ impl Registry {
                 State::Joinable
             },
         );
+        self.latest.insert(key.0, key.1);
         self.running += 1;
     }
 
     /// The latest thread to have this id.
     pub fn find(&self, id: pthread_t) -> Option<Key> {
-        let holders = (id, ThreadId(0))..=(id, ThreadId(u32::MAX));
-        self.threads.range(holders).next_back().map(|(&key, _)| key)
+        let key = (id, *self.latest.get(&id)?);
+        self.threads.contains_key(&key).then_some(key)
+    }
+
+    fn remove(&mut self, key: Key) -> Option<State> {
+        if self.latest.get(&key.0) == Some(&key.1) {
+            self.latest.remove(&key.0);
+        }
+        self.threads.remove(&key)
     }
 
     /// Keeps a thread's end for its joiner, or gives it back if there will be none.
@@ -53,18 +64,19 @@ impl Registry {
             *state = State::Finished(finished);
             return None;
         }
-        self.threads.remove(&key);
+        self.remove(key);
         Some(finished)
     }
 
     /// Gives the thread's end if that has come. Otherwise the thread will see to it.
     pub fn release(&mut self, key: Key) -> Option<Finished> {
-        match self.threads.remove(&key)? {
+        if let state @ (State::Joinable | State::Detached) = self.threads.get_mut(&key)? {
+            *state = State::Detached;
+            return None;
+        }
+        match self.remove(key)? {
             State::Finished(finished) => Some(finished),
-            State::Joinable | State::Detached => {
-                self.threads.insert(key, State::Detached);
-                None
-            }
+            State::Joinable | State::Detached => None,
         }
     }
 

@@ -3,6 +3,7 @@
 use core::ffi::{c_int, c_void};
 use core::{mem, ptr};
 
+use crate::current::allocating;
 use crate::intercept::x86_64::replacement;
 use crate::intercept::{Call, Real, intercept};
 use crate::loader::SystemCode;
@@ -53,7 +54,7 @@ pub fn allocate(call: Call, size: usize) -> Block {
     unsafe {
         match own {
             Some(own) => mem::transmute::<usize, extern "C" fn(usize) -> Block>(own)(size),
-            None => allocated(call, MALLOC.get()(size.max(SMALLEST)), size),
+            None => allocated(call, allocating(|| MALLOC.get()(size.max(SMALLEST))), size),
         }
     }
 }
@@ -68,7 +69,7 @@ pub fn allocate_aligned(call: Call, alignment: usize, size: usize) -> Block {
     unsafe {
         match own {
             Some(_) => libc::aligned_alloc(alignment, padded),
-            None => allocated(call, MEMALIGN.get()(alignment, padded), size),
+            None => allocated(call, allocating(|| MEMALIGN.get()(alignment, padded)), size),
         }
     }
 }
@@ -86,7 +87,7 @@ pub unsafe fn deallocate(call: Call, block: Block) {
             Some(own) => mem::transmute::<usize, unsafe extern "C" fn(Block)>(own)(block),
             None => {
                 freeing(call, block);
-                FREE.get()(block);
+                allocating(|| FREE.get()(block));
             }
         }
     }
@@ -97,7 +98,8 @@ unsafe fn reallocate(call: Call, old: Block, size: usize) -> Block {
     let old_size = freeing(call, old);
     let frees = size == 0 && !old.is_null();
     // SAFETY: the caller keeps the contract of `realloc`.
-    let new = unsafe { REALLOC.get()(old, if frees { 0 } else { size.max(SMALLEST) }) };
+    let new =
+        allocating(|| unsafe { REALLOC.get()(old, if frees { 0 } else { size.max(SMALLEST) }) });
     if let Some(old_size) = old_size.filter(|_| new.is_null() && !frees) {
         allocated(call, old, old_size);
     }
@@ -108,17 +110,17 @@ intercept! {
     |call, real|
 
     fn malloc(size: usize) -> Block {
-        allocated(call, real(size.max(SMALLEST)), size)
+        allocated(call, allocating(|| real(size.max(SMALLEST))), size)
     }
     fn calloc(count: usize, size: usize) -> Block {
         match count.saturating_mul(size) {
-            total @ ..SMALLEST => allocated(call, real(1, SMALLEST), total),
-            total => allocated(call, real(count, size), total),
+            total @ ..SMALLEST => allocated(call, allocating(|| real(1, SMALLEST)), total),
+            total => allocated(call, allocating(|| real(count, size)), total),
         }
     }
     fn free(block: Block) {
         freeing(call, block);
-        real(block);
+        allocating(|| real(block));
     }
     fn realloc(block: Block, size: usize) -> Block {
         reallocate(call, block, size)
@@ -131,13 +133,13 @@ intercept! {
     }
 
     fn aligned_alloc(alignment: usize, size: usize) -> Block {
-        allocated(call, real(alignment, size.max(SMALLEST)), size)
+        allocated(call, allocating(|| real(alignment, size.max(SMALLEST))), size)
     }
     fn memalign(alignment: usize, size: usize) -> Block {
-        allocated(call, real(alignment, size.max(SMALLEST)), size)
+        allocated(call, allocating(|| real(alignment, size.max(SMALLEST))), size)
     }
     fn posix_memalign(block: *mut Block, alignment: usize, size: usize) -> c_int {
-        let error = real(block, alignment, size.max(SMALLEST));
+        let error = allocating(|| real(block, alignment, size.max(SMALLEST)));
         if error == 0 {
             allocated(call, *block, size);
             call.note(|event| event.write(block, 1));
@@ -145,10 +147,10 @@ intercept! {
         error
     }
     fn valloc(size: usize) -> Block {
-        allocated(call, real(size.max(SMALLEST)), size)
+        allocated(call, allocating(|| real(size.max(SMALLEST))), size)
     }
     fn pvalloc(size: usize) -> Block {
-        allocated(call, real(size.max(SMALLEST)), super::mappings::whole_pages(size.max(1)))
+        allocated(call, allocating(|| real(size.max(SMALLEST))), super::mappings::whole_pages(size.max(1)))
     }
 
     /// Promises no more than was asked for, since the bytes beyond keep an older block's history.

@@ -11,7 +11,7 @@ use rustix::process::{Resource, getrlimit};
 
 use super::{exit, fork, limits, modules};
 use crate::current::lifetime::{self, Memory};
-use crate::current::{self, LIBC_REQUESTS, process, uncancellable};
+use crate::current::{self, process, uncancellable};
 use crate::intercept::intercept;
 use crate::loader::{self, SystemCode};
 use crate::{arch, cxx, fatal, kernel, report, signals};
@@ -54,7 +54,7 @@ fn set_up() {
     exit::register_handlers();
     fork::register_handlers();
     signals::watch_faults();
-    lifetime::adopt(detector, main_memory, &LIBC_REQUESTS);
+    lifetime::adopt(detector, main_memory);
     modules::survey();
     process::publish(detector, options.exitcode);
 }
@@ -111,6 +111,7 @@ fn main_memory() -> Memory {
     Memory {
         stack: top.saturating_sub(size)..top,
         tls: loader::static_tls(),
+        detached: false,
     }
 }
 

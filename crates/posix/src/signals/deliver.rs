@@ -35,6 +35,9 @@ pub unsafe extern "C" fn deliver(signal: c_int, info: *mut siginfo_t, context: *
     // SAFETY: the kernel passes both to a handler with `SA_SIGINFO`.
     let (details, interrupted) = unsafe { (&*info, &mut *context) };
     let is_fault = FAULTS.contains(&signal) && details.si_code > 0;
+    if local().allocating.get() && !is_fault && signal != libc::SIGABRT {
+        return defer(details, interrupted);
+    }
     if is_occupied() {
         if !is_fault {
             return defer(details, interrupted);

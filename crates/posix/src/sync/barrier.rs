@@ -2,10 +2,27 @@
 
 use core::ffi::{c_int, c_uint};
 
-use super::object::{Attributes, Object, destroyers, note_use, renewed};
-use crate::intercept::intercept;
+use rustix::thread::{Timespec, nanosleep};
 
-destroyers!(pthread_barrier_destroy);
+use super::object::{Attributes, Object, note_use, renewed};
+use crate::intercept::{Call, intercept};
+
+/// A party that has left libc's wait needs the barrier's clock a moment longer. In the child of a
+/// fork it never comes, hence the limit.
+fn await_departures(call: Call, barrier: Object) {
+    const PAUSE: Timespec = Timespec {
+        tv_sec: 0,
+        tv_nsec: 20_000,
+    };
+    const MOST_PAUSES: usize = 100_000;
+    let occupied = |_: &usize| {
+        call.enter()
+            .is_some_and(|mut event| event.barrier_is_occupied(barrier as usize))
+    };
+    for _ in (0..MOST_PAUSES).take_while(occupied) {
+        let _ = nanosleep(&PAUSE);
+    }
+}
 
 intercept! {
     |call, real|
@@ -16,6 +33,14 @@ intercept! {
             call.note(|event| event.barrier_init(barrier as usize, parties));
         }
         error
+    }
+
+    fn pthread_barrier_destroy(barrier: Object) -> c_int {
+        let error = real(barrier);
+        if error == 0 {
+            await_departures(call, barrier);
+        }
+        renewed(call, barrier, error)
     }
 
     fn pthread_barrier_wait(barrier: Object) -> c_int {

@@ -3,7 +3,7 @@
 
 use core::arch::x86_64 as x86;
 
-use crate::scan::Horizon;
+use crate::scan::{Cover, Horizon, STRENGTHS};
 use crate::stamp::QUICK_LANES;
 
 /// # Safety
@@ -24,9 +24,13 @@ pub(super) trait Words: Copy {
     unsafe fn exceed(self, other: Self) -> Self::Choice;
     /// The words that have none of `bits`.
     unsafe fn lack(self, bits: u64) -> Self::Choice;
-    /// The words that have any of `bits`.
-    unsafe fn have(self, bits: u64) -> Self::Choice;
-    unsafe fn clear(self, bits: u64, chosen: Self::Choice) -> Self;
+    /// The cover's entry for the low bits of each word.
+    unsafe fn look_up_cover(self, cover: &Cover) -> Self;
+    /// The words that share a bit with those of `other`.
+    unsafe fn meet(self, other: Self) -> Self::Choice;
+    unsafe fn clear(self, bits: Self, spared: Self::Choice) -> Self;
+    unsafe fn both(first: Self::Choice, second: Self::Choice) -> Self::Choice;
+    unsafe fn either(first: Self::Choice, second: Self::Choice) -> Self::Choice;
     unsafe fn except(chosen: Self::Choice, others: Self::Choice) -> Self::Choice;
     unsafe fn to_bits(chosen: Self::Choice) -> u64;
 }
@@ -71,9 +75,14 @@ words! { x86::__m128i, Self;
         let halves = x86::_mm_cmpeq_epi32(chosen, Self::splat(0));
         x86::_mm_and_si128(halves, x86::_mm_shuffle_epi32::<0b10_11_00_01>(halves))
     };
-    fn have(self, bits: u64) -> Self = self.lack(bits).xor(Self::splat(!0));
-    fn clear(self, bits: u64, chosen: Self) -> Self =
-        x86::_mm_andnot_si128(x86::_mm_and_si128(chosen, Self::splat(bits)), self);
+    fn look_up_cover(self, cover: &Cover) -> Self = {
+        let index = core::mem::transmute::<Self, [usize; 2]>(self);
+        core::mem::transmute([cover.0[index[0] % STRENGTHS], cover.0[index[1] % STRENGTHS]])
+    };
+    fn meet(self, other: Self) -> Self = Self::both(self, other).lack(!0).xor(Self::splat(!0));
+    fn clear(self, bits: Self, spared: Self) -> Self = Self::except(self, Self::except(bits, spared));
+    fn both(first: Self, second: Self) -> Self = x86::_mm_and_si128(first, second);
+    fn either(first: Self, second: Self) -> Self = x86::_mm_or_si128(first, second);
     fn except(chosen: Self, others: Self) -> Self = x86::_mm_andnot_si128(others, chosen);
     fn to_bits(chosen: Self) -> u64 = x86::_mm_movemask_pd(x86::_mm_castsi128_pd(chosen)) as u64;
 }
@@ -96,9 +105,16 @@ words! { x86::__m256i, Self;
     };
     fn lack(self, bits: u64) -> Self =
         x86::_mm256_cmpeq_epi64(x86::_mm256_and_si256(self, Self::splat(bits)), Self::splat(0));
-    fn have(self, bits: u64) -> Self = self.lack(bits).xor(Self::splat(!0));
-    fn clear(self, bits: u64, chosen: Self) -> Self =
-        x86::_mm256_andnot_si256(x86::_mm256_and_si256(chosen, Self::splat(bits)), self);
+    fn look_up_cover(self, cover: &Cover) -> Self = {
+        // The permutation counts in halves of words.
+        let low = x86::_mm256_shuffle_epi32::<0b10_10_00_00>(x86::_mm256_add_epi32(self, self));
+        let halves = x86::_mm256_or_si256(low, Self::splat(1 << 32));
+        x86::_mm256_permutevar8x32_epi32(Self::load(cover.0.as_ptr(), 4), halves)
+    };
+    fn meet(self, other: Self) -> Self = Self::both(self, other).lack(!0).xor(Self::splat(!0));
+    fn clear(self, bits: Self, spared: Self) -> Self = Self::except(self, Self::except(bits, spared));
+    fn both(first: Self, second: Self) -> Self = x86::_mm256_and_si256(first, second);
+    fn either(first: Self, second: Self) -> Self = x86::_mm256_or_si256(first, second);
     fn except(chosen: Self, others: Self) -> Self = x86::_mm256_andnot_si256(others, chosen);
     fn to_bits(chosen: Self) -> u64 =
         x86::_mm256_movemask_pd(x86::_mm256_castsi256_pd(chosen)) as u64;
@@ -126,9 +142,15 @@ words! { x86::__m512i, u8;
     };
     fn exceed(self, other: Self) -> u8 = x86::_mm512_cmpgt_epu64_mask(self, other);
     fn lack(self, bits: u64) -> u8 = x86::_mm512_testn_epi64_mask(self, Self::splat(bits));
-    fn have(self, bits: u64) -> u8 = x86::_mm512_test_epi64_mask(self, Self::splat(bits));
-    fn clear(self, bits: u64, chosen: u8) -> Self =
-        x86::_mm512_mask_andnot_epi64(self, chosen, Self::splat(bits), self);
+    fn look_up_cover(self, cover: &Cover) -> Self = {
+        let table = x86::_mm512_broadcast_i64x4(x86::_mm256_loadu_si256(cover.0.as_ptr().cast()));
+        x86::_mm512_permutexvar_epi64(self, table)
+    };
+    fn meet(self, other: Self) -> u8 = x86::_mm512_test_epi64_mask(self, other);
+    fn clear(self, bits: Self, spared: u8) -> Self =
+        x86::_mm512_mask_andnot_epi64(self, !spared, bits, self);
+    fn both(first: u8, second: u8) -> u8 = first & second;
+    fn either(first: u8, second: u8) -> u8 = first | second;
     fn except(chosen: u8, others: u8) -> u8 = chosen & !others;
     fn to_bits(chosen: u8) -> u64 = chosen.into();
 }

@@ -91,7 +91,6 @@ unsafe fn scan<W: Words, const N: usize>(
 ) -> Found {
     let mut found = Found::default();
     let count = N.min(W::WORDS);
-    let excuses = query.stamp.0 & Stamp::STRENGTH_BITS;
     for first in (0..N / count).map(|step| step * count) {
         // SAFETY: the caller's promise.
         unsafe {
@@ -103,11 +102,13 @@ unsafe fn scan<W: Words, const N: usize>(
             let beyond = stamps.exceed(stamps.shift_right(Stamp::RUN_SHIFT).look_up(query.horizon));
             let unordered = W::except(beyond, difference.lack(query.own_bits));
             let same = difference.lack(!0);
-            let covered = W::except(W::except(difference.lack(excuses), unordered), same);
-            let new = old.clear(query.parts, covered);
+            let conflicting = stamps.xor(W::splat(!0)).look_up_cover(&query.cover);
+            let may_conflict = W::to_bits(W::both(unordered, old.meet(conflicting))) != 0;
+            let new = old.clear(
+                stamps.look_up_cover(&query.cover),
+                W::either(unordered, same),
+            );
             new.store(masks[first..].as_mut_ptr(), count);
-            let meeting = W::except(unordered, old.lack(query.parts));
-            let may_conflict = W::to_bits(W::except(meeting, stamps.have(excuses))) != 0;
             let bits = |chosen| W::to_bits(chosen) & ((1 << count) - 1);
             found.add(
                 Found {
@@ -160,11 +161,11 @@ impl Scanner for Avx512 {
 
 #[cfg(test)]
 mod tests {
-    use proptest::array::{uniform8, uniform16};
+    use proptest::array::{uniform4, uniform8, uniform16};
     use proptest::prelude::{Just, Strategy, any, prop_oneof, proptest};
 
     use super::{Found, Query, Scalar, Scanner, Simd, Stamp, Task, Vectors};
-    use crate::scan::Horizon;
+    use crate::scan::{Cover, Horizon};
 
     const SLOW: u64 = 1 << 63;
 
@@ -214,11 +215,11 @@ mod tests {
         fn vector_scans_agree_with_the_scalar_one(
             records in uniform8((mask(), stamp())),
             horizon in uniform16(stamp().prop_map(|stamp| stamp & !SLOW)),
-            (parts, stamp) in (mask(), stamp()),
+            (cover, stamp) in (uniform4(mask()), stamp()),
         ) {
             let horizon = Horizon(horizon);
             for level in [Simd::Sse2, Simd::Avx2, Simd::Avx512] {
-                let query = Query::new(parts, Stamp(stamp), &horizon);
+                let query = Query::new(Cover(cover), Stamp(stamp), &horizon);
                 Vectors::best_up_to(level).run(Compare(records, query));
             }
         }

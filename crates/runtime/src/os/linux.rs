@@ -56,22 +56,50 @@ fn advise(start: NonNull<u8>, length: usize, hint: Advice) {
     let _ = unsafe { rustix::mm::madvise(start.as_ptr().cast(), length, hint) };
 }
 
-pub fn address_space_is_limited() -> bool {
-    [Resource::As, Resource::Data]
-        .iter()
-        .any(|&r| rustix::process::getrlimit(r).current.is_some())
+fn address_space_limit() -> Option<usize> {
+    let limits =
+        [Resource::As, Resource::Data].map(|kind| rustix::process::getrlimit(kind).current);
+    limits
+        .into_iter()
+        .flatten()
+        .min()
+        .map(|limit| limit as usize)
 }
 
-pub fn resident_bytes() -> Option<usize> {
+pub fn address_space_is_limited() -> bool {
+    address_space_limit().is_some()
+}
+
+/// The length for a sparse table: as much as is `wanted`, or less where address space is rationed.
+pub fn table_length(wanted: usize) -> usize {
+    if address_space_is_limited() {
+        wanted / 16
+    } else {
+        wanted
+    }
+}
+
+/// In bytes.
+pub struct MemoryUse {
+    pub resident: usize,
+    pub address_space_left: usize,
+}
+
+pub fn memory_use() -> Option<MemoryUse> {
     let flags = OFlags::RDONLY | OFlags::CLOEXEC;
     let file = rustix::fs::open(c"/proc/self/statm", flags, Mode::empty()).ok()?;
     let mut text = [0; 128];
     let length = rustix::io::read(&file, &mut text).ok()?;
-    let pages = core::str::from_utf8(&text[..length])
-        .ok()?
-        .split(' ')
-        .nth(1)?;
-    Some(pages.parse::<usize>().ok()? * PAGE)
+    let mut fields = core::str::from_utf8(&text[..length]).ok()?.split(' ');
+    let mut next_bytes = || Some(fields.next()?.parse::<usize>().ok()? * PAGE);
+    let (mapped, resident) = (next_bytes()?, next_bytes()?);
+    let address_space_left = address_space_limit()
+        .unwrap_or(usize::MAX)
+        .saturating_sub(mapped);
+    Some(MemoryUse {
+        resident,
+        address_space_left,
+    })
 }
 
 pub fn yield_now() {

@@ -1,65 +1,67 @@
 //! Checks many short accesses together. This is the hottest code of the runtime.
 //!
-//! It makes three passes, so that the cache misses of a whole batch overlap: find the slots, fetch
-//! their lists, and check. The last pass handles only the usual case itself.
+//! The accesses to one line share a lock and a scan of its list. The work goes in passes, so that
+//! the cache misses of a whole batch overlap: find the slots, fetch their lists, and check.
 
 use alloc::vec::Vec;
-use core::hint::select_unpredictable;
+use core::hint::{cold_path, select_unpredictable};
+
+use deadheat_model::Epoch;
 
 use super::checker::{Checker, Extent, scan_sheet};
 use super::lines::{LineAccess, Lines};
-use super::list::Slot;
+use super::list::{Locked, Slot};
 use super::tree::LINE;
 use crate::arch::Task;
 use crate::bits;
-use crate::scan::{Query, Scanner};
-use crate::stamp::Stamp;
+use crate::scan::{Cover, Query, Scanner};
+use crate::stamp::{Label, Stamp};
 
 /// An access of a batch has at most this many bytes.
 pub(crate) const SHORT: usize = 4 * LINE;
 const MAX_PIECES: usize = SHORT / LINE + 1;
-const MERGE_SLOTS: usize = 512;
-/// Merging a smaller batch does not pay.
-const LEAST_TO_MERGE: usize = 128;
-/// After a batch that merging hardly shrank, this many go unmerged.
-const MERGE_PAUSE: u8 = 15;
+const HASH_SLOTS: usize = 1024;
 /// How many lists are fetched ahead of their checks.
 const AHEAD: usize = 16;
+const NO_ITEM: u16 = u16::MAX;
 
+/// What one site did to one line.
 #[derive(Clone, Copy)]
 struct Item {
-    access: LineAccess,
-    /// The line's own slot, or that of a replica.
+    bytes: u64,
+    label: Label,
+    earlier: u16,
+}
+
+/// Accesses to one line.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Visit {
+    cover: Cover,
+    line: usize,
     slot: &'static Slot,
+    latest: Item,
 }
 
 /// A thread's scratch space.
 pub(crate) struct Batch {
+    visits: Vec<Visit>,
     items: Vec<Item>,
-    /// Where in `items` an access with this hash may be. Stale values do no harm.
-    positions: [u16; MERGE_SLOTS],
-    merge_pause: u8,
-}
-
-impl Batch {
-    pub fn new() -> Self {
-        Self {
-            items: Vec::new(),
-            positions: [0; MERGE_SLOTS],
-            merge_pause: 0,
-        }
-    }
+    /// Where in `visits` the one with this hash may be. Stale values do no harm.
+    positions: [u16; HASH_SLOTS],
 }
 
 pub(super) struct CheckBatch<'a, I> {
     pub lines: &'static Lines,
     pub checker: &'a mut Checker,
     pub batch: &'a mut Batch,
-    /// Address, size and stamp.
+    /// Address, size and label.
     pub accesses: I,
+    /// The epoch goes on and on, so each site should keep adding to one record of its own.
+    pub by_site: bool,
 }
 
-impl<I: ExactSizeIterator<Item = (usize, usize, Stamp)>> Task for CheckBatch<'_, I> {
+impl<I: ExactSizeIterator<Item = (usize, usize, Label)>> Task for CheckBatch<'_, I> {
     #[inline(always)]
     fn run(self, scanner: impl Scanner) {
         let Self {
@@ -67,133 +69,231 @@ impl<I: ExactSizeIterator<Item = (usize, usize, Stamp)>> Task for CheckBatch<'_,
             checker,
             batch,
             accesses,
+            by_site,
         } = self;
-        let count = accesses.len();
-        if batch.items.len() < count * MAX_PIECES {
-            make_room(&mut batch.items, count * MAX_PIECES);
+        if batch.visits.len() < accesses.len() * MAX_PIECES {
+            batch.make_room(accesses.len() * MAX_PIECES);
         }
-        let length = if count < LEAST_TO_MERGE {
-            gather::<false>(lines, checker, batch, accesses)
-        } else if batch.merge_pause > 0 {
-            batch.merge_pause -= 1;
-            gather::<false>(lines, checker, batch, accesses)
-        } else {
-            let length = gather::<true>(lines, checker, batch, accesses);
-            batch.merge_pause = if length > count - count / 8 {
-                MERGE_PAUSE
-            } else {
-                0
-            };
-            length
+        let length = match by_site {
+            true => batch.gather::<true>(lines, checker, accesses),
+            false => batch.gather::<false>(lines, checker, accesses),
         };
-        check(scanner, lines, checker, &batch.items[..length]);
+        batch.check(scanner, lines, checker, length);
+    }
+}
+
+impl Batch {
+    pub fn new() -> Self {
+        Self {
+            visits: Vec::new(),
+            items: Vec::new(),
+            positions: [0; HASH_SLOTS],
+        }
+    }
+
+    #[cold]
+    fn make_room(&mut self, length: usize) {
+        static NO_SLOT: Slot = bytemuck::zeroed();
+        let latest = Item {
+            bytes: 0,
+            label: Label(0),
+            earlier: NO_ITEM,
+        };
+        self.visits.resize(
+            length,
+            Visit {
+                cover: Cover::NONE,
+                line: 0,
+                slot: &NO_SLOT,
+                latest,
+            },
+        );
+        self.items.resize(length, latest);
+    }
+
+    /// Returns the number of visits.
+    #[inline(always)]
+    fn gather<const BY_SITE: bool>(
+        &mut self,
+        lines: &'static Lines,
+        checker: &Checker,
+        accesses: impl Iterator<Item = (usize, usize, Label)>,
+    ) -> usize {
+        let reader = checker.uses_replicas.then(|| checker.clock.now().lane());
+        let (visits, items) = (&mut self.visits[..], &mut self.items[..]);
+        let (mut length, mut item_count) = (0, 0);
+        let mut add = |line: usize, bytes: u64, label: Label| {
+            let cover = Cover::of(bytes, label.strength());
+            let hash = line / LINE + if BY_SITE { label.0 as usize * 37 } else { 0 };
+            let position = &mut self.positions[hash % HASH_SLOTS];
+            let known = visits[..length]
+                .get_mut(usize::from(*position))
+                .filter(|visit| (visit.line == line) & (!BY_SITE | (visit.latest.label == label)));
+            if let Some(visit) = known {
+                visit.cover.add(cover);
+                let Item {
+                    bytes: held,
+                    earlier,
+                    ..
+                } = visit.latest;
+                let merges = BY_SITE || visit.latest.label == label;
+                if !BY_SITE {
+                    items[item_count] = visit.latest;
+                }
+                let bytes = bytes | select_unpredictable(merges, held, 0);
+                let earlier = select_unpredictable(merges, earlier, item_count as u16);
+                visit.latest = Item {
+                    bytes,
+                    label,
+                    earlier,
+                };
+                item_count += usize::from(!merges);
+            } else {
+                let slot = lines.slot(line);
+                lines.likely_slot(slot, line, reader).prefetch();
+                visits[length] = Visit {
+                    cover,
+                    line,
+                    slot,
+                    latest: Item {
+                        bytes,
+                        label,
+                        earlier: NO_ITEM,
+                    },
+                };
+                *position = length as u16;
+                length += 1;
+            }
+        };
+        for (mut address, mut size, label) in accesses {
+            loop {
+                let offset = address % LINE;
+                let here = size.min(LINE - offset);
+                add(address - offset, bits::run(offset, here), label);
+                if size == here {
+                    break;
+                }
+                cold_path();
+                (address, size) = (address.wrapping_add(here), size - here);
+            }
+        }
+        if reader.is_some() {
+            for visit in visits[..length].iter_mut() {
+                let replica = lines.likely_slot(visit.slot, visit.line, reader);
+                visit.slot = select_unpredictable(visit.cover.only_reads(), replica, visit.slot);
+            }
+        }
+        length
+    }
+
+    #[inline(always)]
+    fn check(&self, scanner: impl Scanner, lines: &Lines, checker: &mut Checker, length: usize) {
+        let (horizon, now) = (checker.horizon.clone(), checker.clock.now());
+        let reader = lines.reader_mark(now.lane());
+        let (visits, items) = (&self.visits[..length], &self.items[..]);
+        visits
+            .iter()
+            .take(AHEAD)
+            .for_each(|visit| visit.slot.prefetch_records());
+        for (index, visit) in visits.iter().enumerate() {
+            if let Some(later) = visits.get(index + AHEAD) {
+                later.slot.prefetch_records();
+            }
+            let Some(mut list) = visit.slot.try_lock_ordinary() else {
+                check_slowly(lines, checker, visit.line, chain(visit.latest, items));
+                continue;
+            };
+            list.note_access(reader, visit.cover.only_reads());
+            let (masks, stamps) = list.columns();
+            let stamp = Stamp::new(now.epoch(), visit.latest.label);
+            let found = scan_sheet(
+                scanner,
+                masks,
+                stamps,
+                Query::new(visit.cover, stamp, &horizon),
+            );
+            let index = found.place();
+            if found.may_conflict || index >= masks.len() {
+                finish_slowly(checker, list, visit.line, chain(visit.latest, items));
+                continue;
+            }
+            checker.repeats += usize::from(visit.latest.bytes & !masks[index] == 0);
+            (masks[index], stamps[index]) = (masks[index] | visit.latest.bytes, stamp.0);
+            let vacant = found.vacant & !(1 << index);
+            if let Some(rest) = insert_earlier(masks, stamps, vacant, visit, items, now.epoch()) {
+                finish_slowly(checker, list, visit.line, chain(rest, items));
+            }
+        }
+    }
+}
+
+/// Gives each item but the latest a `vacant` record. Returns the first for which there was none.
+#[inline(always)]
+fn insert_earlier(
+    masks: &mut [u64],
+    stamps: &mut [u64],
+    mut vacant: u64,
+    visit: &Visit,
+    items: &[Item],
+    epoch: Epoch,
+) -> Option<Item> {
+    let mut earlier = visit.latest.earlier;
+    while let Some(&item) = items.get(usize::from(earlier)) {
+        let index = vacant.trailing_zeros() as usize;
+        if index >= masks.len() {
+            return Some(item);
+        }
+        let bytes = item.bytes & !visit.cover.stronger_than(item.label.strength());
+        (masks[index], stamps[index]) = (bytes, Stamp::new(epoch, item.label).0);
+        vacant &= vacant - u64::from(bytes != 0);
+        earlier = item.earlier;
+    }
+    None
+}
+
+#[inline(always)]
+fn chain(latest: Item, items: &[Item]) -> impl Iterator<Item = Item> {
+    core::iter::successors(Some(latest), |item| {
+        items.get(usize::from(item.earlier)).copied()
+    })
+}
+
+#[cold]
+#[inline(never)]
+fn check_slowly(
+    lines: &Lines,
+    checker: &mut Checker,
+    line: usize,
+    items: impl Iterator<Item = Item>,
+) {
+    let epoch = checker.clock.now().epoch();
+    for Item { bytes, label, .. } in items {
+        lines.check_slowly(
+            checker,
+            LineAccess {
+                line,
+                bytes,
+                stamp: Stamp::new(epoch, label),
+            },
+        );
     }
 }
 
 #[cold]
-fn make_room(items: &mut Vec<Item>, length: usize) {
-    static NO_SLOT: Slot = bytemuck::zeroed();
-    let access = LineAccess {
-        line: 0,
-        bytes: 0,
-        stamp: Stamp(0),
-    };
-    items.resize(
-        length,
-        Item {
-            access,
-            slot: &NO_SLOT,
-        },
-    );
-}
-
-/// Makes an item of each line of each access, and returns their number.
-#[inline(always)]
-fn gather<const MERGE: bool>(
-    lines: &'static Lines,
-    checker: &Checker,
-    batch: &mut Batch,
-    accesses: impl Iterator<Item = (usize, usize, Stamp)>,
-) -> usize {
-    let reader = checker.uses_replicas.then(|| checker.clock.now().lane());
-    let (items, mut length) = (&mut batch.items[..], 0);
-    for (mut address, mut size, stamp) in accesses {
-        loop {
-            let (line, offset) = (address - address % LINE, address % LINE);
-            let here = size.min(LINE - offset);
-            let access = LineAccess {
-                line,
-                bytes: bits::run(offset, here),
-                stamp,
-            };
-            let position =
-                &mut batch.positions[(line / LINE + stamp.0 as u32 as usize * 37) % MERGE_SLOTS];
-            match items[..length].get_mut(usize::from(*position)) {
-                Some(Item { access: held, .. })
-                    if MERGE && (held.line == line) & (held.stamp == stamp) =>
-                {
-                    held.bytes |= access.bytes;
-                }
-                _ => {
-                    let mut slot = lines.slot(line);
-                    if let Some(replica) = reader.and_then(|lane| lines.replica_slot(line, lane)) {
-                        slot = select_unpredictable(
-                            slot.seems_replicated() & stamp.only_reads(),
-                            replica,
-                            slot,
-                        );
-                    }
-                    slot.prefetch();
-                    if MERGE {
-                        *position = length as u16;
-                    }
-                    items[length] = Item { access, slot };
-                    length += 1;
-                }
-            }
-            if size == here {
-                break;
-            }
-            core::hint::cold_path();
-            (address, size) = (address.wrapping_add(here), size - here);
-        }
+#[inline(never)]
+fn finish_slowly(
+    checker: &mut Checker,
+    mut list: Locked,
+    line: usize,
+    items: impl Iterator<Item = Item>,
+) {
+    let epoch = checker.clock.now().epoch();
+    for Item { bytes, label, .. } in items {
+        checker.settle(
+            &mut list,
+            Extent::line(line),
+            bytes,
+            Stamp::new(epoch, label),
+        );
     }
-    length
-}
-
-#[inline(always)]
-fn check(scanner: impl Scanner, lines: &Lines, checker: &mut Checker, items: &[Item]) {
-    let horizon = checker.horizon.clone();
-    let reader = lines.reader_mark(checker.clock.now().lane());
-    let mut repeats = 0;
-    items
-        .iter()
-        .take(AHEAD)
-        .for_each(|item| item.slot.prefetch_records());
-    for (index, item) in items.iter().enumerate() {
-        if let Some(later) = items.get(index + AHEAD) {
-            later.slot.prefetch_records();
-        }
-        let LineAccess {
-            line,
-            bytes: parts,
-            stamp,
-        } = item.access;
-        let Some(mut list) = item.slot.try_lock_ordinary() else {
-            lines.check_slowly(checker, item.access);
-            continue;
-        };
-        let (masks, stamps) = list.columns();
-        let found = scan_sheet(scanner, masks, stamps, Query::new(parts, stamp, &horizon));
-        let index = found.place();
-        match masks.get_mut(index).zip(stamps.get_mut(index)) {
-            Some((mask, held)) if !found.may_conflict => {
-                repeats += usize::from(parts & !*mask == 0);
-                (*mask, *held) = (*mask | parts, stamp.0);
-                list.note_access(reader, stamp.only_reads());
-            }
-            _ => checker.finish_slowly(list, Extent::line(line), parts, stamp),
-        }
-    }
-    checker.repeats += repeats;
 }

@@ -8,10 +8,10 @@ use alloc::vec::Vec;
 
 use deadheat_model::{Epoch, ThreadClock};
 
-use super::list::{List, Locked, SHEET};
+use super::list::{List, SHEET};
 use crate::epochs::Epochs;
 use crate::memory::ArenaCache;
-use crate::scan::{Found, GROUP, Horizon, Query, Scanner};
+use crate::scan::{Cover, Found, GROUP, Horizon, Query, Scanner};
 use crate::stamp::{FIRST_SLOW_EPOCH, Stamp};
 
 /// The memory that a node describes: 64 parts of `2^part_order` bytes.
@@ -96,7 +96,7 @@ impl Checker {
         parts: u64,
         stamp: Stamp,
     ) {
-        let query = Query::new(parts, stamp, &self.horizon);
+        let query = Query::new(Cover::of(parts, stamp.strength()), stamp, &self.horizon);
         let (masks, stamps) = list.columns();
         let (mut may_conflict, mut place) = (false, None);
         for (sheet, (masks, stamps)) in masks
@@ -118,23 +118,10 @@ impl Checker {
         }
     }
 
-    /// Like [`Self::settle`], and unlocks.
-    #[cold]
-    #[inline(never)]
-    pub(super) fn finish_slowly(
-        &mut self,
-        mut list: Locked,
-        extent: Extent,
-        parts: u64,
-        stamp: Stamp,
-    ) {
-        self.settle(&mut list, extent, parts, stamp);
-    }
-
     /// Finishes a check whose scan found a possible conflict, or no room, by the whole clock.
     #[cold]
     #[inline(never)]
-    fn settle(&mut self, list: &mut List, extent: Extent, parts: u64, current: Stamp) {
+    pub(super) fn settle(&mut self, list: &mut List, extent: Extent, parts: u64, current: Stamp) {
         let strength = current.strength();
         let met = list
             .records()

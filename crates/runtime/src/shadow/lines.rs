@@ -3,7 +3,7 @@
 use deadheat_model::Lane;
 
 use super::checker::{Checker, Extent};
-use super::list::{List, Locked, ReaderMark, Slot};
+use super::list::{List, Locked, ReaderMark, SHEET, Slot};
 use super::replicas::Replicas;
 use super::tree::Region;
 use crate::arch::{Task, Vectors};
@@ -44,9 +44,20 @@ impl Lines {
         self.regions.get_or_make(line).line(line)
     }
 
+    /// The `reader`'s replica if the line seems to have them, or else the line's own `slot`.
     #[inline(always)]
-    pub fn replica_slot(&self, line: usize, lane: Lane) -> Option<&Slot> {
-        self.replicas.existing_slot(line, lane)
+    pub fn likely_slot<'a>(
+        &'a self,
+        slot: &'a Slot,
+        line: usize,
+        reader: Option<Lane>,
+    ) -> &'a Slot {
+        match reader.and_then(|lane| self.replicas.existing_slot(line, lane)) {
+            Some(replica) => {
+                core::hint::select_unpredictable(slot.seems_replicated(), replica, slot)
+            }
+            None => slot,
+        }
     }
 
     #[inline(always)]
@@ -70,6 +81,9 @@ impl Lines {
         let lane = checker.clock.now().lane();
         let mut list = self.open(line, lane, stamp.only_reads(), checker);
         checker.record(scanner, &mut list, Extent::line(line), bytes, stamp);
+        if list.capacity() > SHEET && !stamp.only_reads() {
+            list.shrink(&mut checker.memory);
+        }
         list.note_access(self.reader_mark(lane), stamp.only_reads());
     }
 

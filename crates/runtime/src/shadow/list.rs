@@ -134,11 +134,29 @@ impl List {
         memory: &mut ArenaCache,
         wanted: fn(Stamp) -> bool,
     ) {
+        let mut index = 0;
         for (mask, stamp) in other
             .records()
             .filter(|(mask, stamp)| **mask != 0 && wanted(*stamp))
         {
-            self.add(*mask, stamp, memory);
+            let (masks, stamps) = self.columns();
+            index += masks[index..].iter().take_while(|&&held| held != 0).count();
+            match masks.get_mut(index) {
+                Some(vacant) => (*vacant, stamps[index]) = (*mask, stamp.0),
+                None => self.grow_with(*mask, stamp, memory),
+            }
+        }
+    }
+
+    /// Moves the records to a smaller block, if a crowd of readers has left this one nearly empty.
+    #[cold]
+    pub fn shrink(&mut self, memory: &mut ArenaCache) {
+        let live = self.records().filter(|(mask, _)| **mask != 0).count();
+        if live < self.capacity() / 4 {
+            let mut smaller = Self::with_room(live * 2, memory);
+            smaller.copy_from(self, memory, |_| true);
+            self.remove(memory);
+            *self = smaller;
         }
     }
 

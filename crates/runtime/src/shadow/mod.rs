@@ -19,7 +19,7 @@ pub(crate) use self::tree::{LINE, PAGE, SPAN};
 use crate::arch::{Simd, Task, Vectors};
 use crate::memory::{Arena, ArenaCache, NoAddressSpace};
 use crate::scan::{Scalar, Scanner};
-use crate::stamp::Stamp;
+use crate::stamp::{Label, Stamp};
 
 pub(crate) struct Shadow {
     lines: Lines,
@@ -49,13 +49,14 @@ impl Shadow {
         self.lines.slot(address).prefetch();
     }
 
-    /// Each access is an address, a size of at most [`batch::SHORT`], and a stamp.
+    /// Each access is an address, a size of at most [`batch::SHORT`], and a label.
     #[inline]
     pub fn check_batch(
         &'static self,
         checker: &mut Checker,
         batch: &mut Batch,
-        accesses: impl ExactSizeIterator<Item = (usize, usize, Stamp)>,
+        accesses: impl ExactSizeIterator<Item = (usize, usize, Label)>,
+        by_site: bool,
     ) {
         checker.catch_up();
         self.lines.vectors.run(CheckBatch {
@@ -63,6 +64,7 @@ impl Shadow {
             checker,
             batch,
             accesses,
+            by_site,
         });
     }
 

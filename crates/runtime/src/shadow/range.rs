@@ -14,6 +14,9 @@ use crate::bits;
 use crate::scan::Scanner;
 use crate::stamp::Stamp;
 
+/// A longer range is a reservation that comes or goes. Its unused regions get no shadow.
+const VAST: usize = 64 << 30;
+
 /// One pass over a range. With no stamp, it only forgets.
 pub(super) struct Sweep<'a, S> {
     pub lines: &'a Lines,
@@ -50,8 +53,14 @@ impl<'a, S: Scanner> Sweep<'a, S> {
                 self.page(region, start, &mut list, lines);
             }
         }
+        let vast = pages.len() > VAST;
         for (start, pages) in bits::pieces(pages, PAGE) {
-            if let Some(region) = self.region(start) {
+            let region = if vast {
+                self.lines.regions.get(start)
+            } else {
+                self.region(start)
+            };
+            if let Some(region) = region {
                 self.span(region, start, pages);
             }
         }

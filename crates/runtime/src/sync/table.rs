@@ -63,7 +63,10 @@ pub(crate) struct SyncTable {
 
 impl SyncTable {
     pub fn new() -> Result<Self, NoAddressSpace> {
-        let (regions, batches) = (Directory::new()?, Table::new(BATCHES)?);
+        let (regions, batches) = (
+            Directory::new()?,
+            Table::new(crate::os::table_length(BATCHES))?,
+        );
         Ok(Self {
             regions,
             batches,
@@ -157,7 +160,7 @@ impl SyncTable {
         if spare.is_empty() {
             stock.batches += 1;
             let Some(batch) = self.batches.get(stock.batches) else {
-                crate::os::fatal("the program has over 268 million live locks and atomics");
+                crate::os::fatal("the program has too many live locks and atomics");
             };
             batch.store(Box::leak(Box::default()), Release);
             spare.extend(

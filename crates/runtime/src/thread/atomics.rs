@@ -66,7 +66,7 @@ impl Thread {
         order: MemoryOrder,
         store: impl FnOnce(),
     ) {
-        let Some(object) = self.object_to_write(address, order) else {
+        let Some(object) = self.object_to_write(address, self.fences.publishes(order)) else {
             self.atomic_access(site, address, size, AccessKind::AtomicWrite);
             return store();
         };
@@ -93,7 +93,10 @@ impl Thread {
         [success, failure]: [MemoryOrder; 2],
         update: impl FnOnce() -> (T, bool),
     ) -> T {
-        let object = self.object_to_write(address, success);
+        let object = self.object_to_write(
+            address,
+            success.acquires() || self.fences.publishes(success),
+        );
         if object.is_some() {
             self.flush();
         }
@@ -136,16 +139,12 @@ impl Thread {
     }
 
     #[inline]
-    fn object_to_write(
-        &mut self,
-        address: usize,
-        order: MemoryOrder,
-    ) -> Option<&'static SyncObject> {
+    fn object_to_write(&mut self, address: usize, needed: bool) -> Option<&'static SyncObject> {
         // Each of these is likely to be in another core's cache. Wait for them all at once.
         crate::arch::prefetch(address);
         self.detector.shadow.prefetch(address);
         self.detector.syncs.prefetch(address);
-        match self.fences.publishes(order) {
+        match needed {
             true => Some(self.sync_object(address)),
             false => self.detector.syncs.find(address),
         }

@@ -7,6 +7,8 @@ use crate::history::Description;
 use crate::history::index::{self, ANY_STACK, Index};
 use crate::stamp::{ContextId, Label};
 
+/// Stands for the lock signature at a site that takes a lock.
+const TAKES_LOCK: u32 = 0x7f4a_7c15;
 const MAX_FRAMES: usize = 256;
 /// A context names this many of the locks held, the latest.
 const MAX_LOCKS: usize = 32;
@@ -43,10 +45,11 @@ impl Thread {
 
     #[inline(always)]
     fn key(&self, address: usize, stack: u32, description: Description) -> u64 {
-        // The locks held matter nothing to where a lock was taken.
-        let locks = description
-            .lock_mode
-            .map_or(self.control().lock_signature.get(), |_| 0);
+        let locks = match description.lock_mode {
+            None => self.control().lock_signature.get(),
+            // The locks held matter nothing to where a lock was taken.
+            Some(mode) => TAKES_LOCK + mode as u32,
+        };
         index::key(
             address,
             stack
@@ -75,19 +78,19 @@ impl Thread {
         let latest = &held[held.len().saturating_sub(MAX_LOCKS)..];
         let locks: Vec<ContextId> = latest.iter().map(|held| held.context).collect();
         let label = if contexts.has_room_for_stack(description.site) {
-            let (mut callers, mut depth) = ([0; MAX_FRAMES], 0);
+            // Not on the stack, which may be a signal handler's small one.
+            let mut callers = Vec::with_capacity(MAX_FRAMES);
             self.detector
                 .host
                 .unwind(description.site.address, self.stack.clone(), &mut |frame| {
-                    callers[depth] = frame;
-                    depth += 1;
-                    depth < MAX_FRAMES
+                    callers.push(frame);
+                    callers.len() < MAX_FRAMES
                 });
             contexts.add(
                 key,
                 description,
-                &callers[..depth],
-                depth == MAX_FRAMES,
+                &callers,
+                callers.len() == MAX_FRAMES,
                 &locks,
             )
         } else {

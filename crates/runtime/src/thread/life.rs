@@ -127,7 +127,8 @@ impl Thread {
 
     /// The thread's last step but for [`Self::discard`] and [`Entered::retire`].
     pub fn finish(&mut self) -> Finished {
-        let clock = self.release_all();
+        let mut clock = self.release_all();
+        clock.detach();
         self.detector.registry.lock().finish(self.id);
         Finished {
             clock,

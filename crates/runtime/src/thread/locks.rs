@@ -152,6 +152,19 @@ impl Thread {
         });
     }
 
+    /// Whether some thread has yet to depart from the barrier.
+    pub fn barrier_is_occupied(&mut self, address: usize) -> bool {
+        self.sync_object(address)
+            .lock()
+            .barrier
+            .as_deref()
+            .is_some_and(Barrier::is_occupied)
+    }
+
+    pub fn holds_locks(&self) -> bool {
+        !self.held.is_empty()
+    }
+
     pub fn barrier_depart(&mut self, address: usize) {
         self.flush();
         if let Some(barrier) = &mut self.sync_object(address).lock().barrier {

@@ -7,7 +7,7 @@
 use core::sync::atomic::Ordering::{Relaxed, Release};
 
 use super::Thread;
-use crate::stamp::{Label, Stamp};
+use crate::stamp::Label;
 use crate::workspace::{Entry, control::LOG_LENGTH};
 
 /// A process checks this many accesses one by one before it uses batches.
@@ -24,19 +24,19 @@ impl Thread {
 
     fn check_log(&mut self) {
         let logged = self.control().logged();
-        let epoch = self.checker.clock.now().epoch();
         let accesses = logged[self.checked..].iter().map(|entry| {
-            let stamp = Stamp::new(epoch, Label(entry.label.load(Relaxed)));
+            let label = Label(entry.label.load(Relaxed));
             (
                 entry.address.load(Relaxed),
                 entry.size.load(Relaxed) as usize,
-                stamp,
+                label,
             )
         });
+        let by_site = accesses.len() == LOG_LENGTH;
         self.checked = logged.len();
         self.detector
             .shadow
-            .check_batch(&mut self.checker, &mut self.batch, accesses);
+            .check_batch(&mut self.checker, &mut self.batch, accesses, by_site);
     }
 
     #[inline]

@@ -31,6 +31,8 @@ impl Thread {
 
     #[inline(always)]
     fn note_block(&mut self, site: Site, start: usize, size: usize) -> Label {
+        // The log may hold a use of the former block here, whose `free` is about to be forgotten.
+        self.flush();
         let label = self.label(Description::new(site, AccessKind::Allocate, None));
         self.detector.heap.insert(Block {
             start,

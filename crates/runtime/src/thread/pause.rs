@@ -15,6 +15,8 @@ use crate::workspace::Presence;
 const PATIENCE_MILLIS: u64 = 20_000;
 /// Forgetting less than this is not worth the races that it loses.
 const LEAST_WORTH_DROPPING: usize = 4 << 20;
+/// Room for the shadow's next chunk and a new region.
+const ADDRESS_SPACE_MARGIN: usize = 128 << 20;
 
 impl Entered {
     pub(super) const LISTS_BETWEEN_MEMORY_CHECKS: usize = 1 << 14;
@@ -79,6 +81,8 @@ impl Entered {
             // SAFETY: they are paused.
             unsafe { self.flush_paused() };
         }
+        self.flush();
+        self.report_races();
         self.resume_others();
     }
 
@@ -122,23 +126,37 @@ impl Entered {
         };
         let is_near = || {
             detector.shadow.size() >= LEAST_WORTH_DROPPING
-                && os::resident_bytes().is_some_and(|resident| resident > limit - limit / 8)
+                && os::memory_use().is_some_and(|used| {
+                    used.resident > limit - limit / 8
+                        || used.address_space_left < ADDRESS_SPACE_MARGIN
+                })
         };
-        if !is_near() {
-            return;
+        if is_near() && self.forget_accesses_if(is_near) {
+            detector.memory_drops.fetch_add(1, Relaxed);
         }
-        if self.pause_others() && is_near() {
+    }
+
+    /// For the last thread, which comes after all others although it has joined none.
+    pub fn forget_all_accesses(&mut self) {
+        self.forget_accesses_if(|| true);
+    }
+
+    /// Asks `wanted` once the others are paused.
+    fn forget_accesses_if(&mut self, wanted: impl Fn() -> bool) -> bool {
+        let shadow = &self.detector.shadow;
+        let forgets = self.pause_others() && wanted();
+        if forgets {
             // SAFETY: the others are paused, and every thread gets a new cache.
             unsafe {
                 self.flush_paused();
-                detector.shadow.forget_all();
-                self.for_each_other(|_, other| other.checker.memory = detector.shadow.new_cache());
+                shadow.forget_all();
+                self.for_each_other(|_, other| other.checker.memory = shadow.new_cache());
             }
-            self.checker.memory = detector.shadow.new_cache();
+            self.checker.memory = shadow.new_cache();
             self.filter.shrink();
             self.rewind_log();
-            detector.memory_drops.fetch_add(1, Relaxed);
         }
         self.resume_others();
+        forgets
     }
 }

@@ -137,9 +137,14 @@ impl Inert {
 impl Control {
     /// Maps a block with room for `filter_capacity` bytes after it. It is never unmapped.
     pub(crate) fn map(filter_capacity: usize) -> Result<&'static Self, NoAddressSpace> {
-        let start = os::reserve(size_of::<Self>() + os::HUGE_PAGE + filter_capacity)
-            .ok_or(NoAddressSpace)?;
-        let filter = (start.addr().get() + size_of::<Self>()).next_multiple_of(os::HUGE_PAGE);
+        let alignment = if filter_capacity >= os::HUGE_PAGE {
+            os::HUGE_PAGE
+        } else {
+            os::PAGE
+        };
+        let start =
+            os::reserve(size_of::<Self>() + alignment + filter_capacity).ok_or(NoAddressSpace)?;
+        let filter = (start.addr().get() + size_of::<Self>()).next_multiple_of(alignment);
         // SAFETY: the mapping is new, aligned and zero, which is a valid `Control`.
         let control = unsafe { &mut *(filter as *mut Self).sub(1) };
         control.probe_tables = probe_tables();

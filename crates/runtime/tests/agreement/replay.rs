@@ -181,6 +181,24 @@ impl Play {
                     self.step(reader, &Step::Fence(MemoryOrder::Release));
                 }
             }
+            Step::Sweep { first, writes } => {
+                (first..first + 1100).for_each(|at| self.access(who, &(at..at + 1), writes));
+            }
+            Step::Relock {
+                ref bytes,
+                writes: [inside, between],
+                rounds,
+            } => {
+                for round in 0..rounds {
+                    if round > 0 && rounds % 2 == 0 {
+                        self.access(who, bytes, between);
+                    }
+                    if self.lock(who, 0, LockMode::Exclusive) {
+                        self.access(who, bytes, inside);
+                        self.unlock(who);
+                    }
+                }
+            }
             Step::Lock(lock, mode) => _ = self.lock(who, lock % LOCKS, mode),
             Step::Unlock => self.unlock(who),
             Step::Acquire(index) => {

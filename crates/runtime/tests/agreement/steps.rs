@@ -32,6 +32,17 @@ pub enum Step {
     },
     /// Threads take turns to read the same bytes in many epochs, so that the line is replicated.
     ReadOften(Range<usize>),
+    /// Enough single bytes, from this offset on, to fill the log.
+    Sweep {
+        first: usize,
+        writes: bool,
+    },
+    /// One thread goes in and out of a lock, and uses the same bytes inside and between.
+    Relock {
+        bytes: Range<usize>,
+        writes: [bool; 2],
+        rounds: usize,
+    },
     Lock(usize, LockMode),
     Unlock,
     Acquire(usize),
@@ -95,6 +106,8 @@ fn step() -> impl Strategy<Value = Step> {
         }),
         4 => (0..LOCKS, mode).prop_map(|(lock, mode)| Step::Lock(lock, mode)),
         5 => Just(Step::Unlock),
+        2 => (bytes(), any::<[bool; 2]>(), 1..6usize)
+            .prop_map(|(bytes, writes, rounds)| Step::Relock { bytes, writes, rounds }),
         1 => offset().prop_map(|start| Step::ReadOften(start..start + 4)),
         2 => (0..2usize).prop_map(Step::Acquire),
         2 => (0..2usize).prop_map(Step::Release),
@@ -111,5 +124,6 @@ fn step() -> impl Strategy<Value = Step> {
 
 /// A step, and a number that picks one of the live threads.
 pub fn turn() -> impl Strategy<Value = (usize, Step)> {
-    (0..60usize, step())
+    let sweep = (offset(), any::<bool>()).prop_map(|(first, writes)| Step::Sweep { first, writes });
+    (0..60usize, prop_oneof![500 => step(), 1 => sweep])
 }
