@@ -19,7 +19,7 @@ struct Far(Vec<Option<Arc<Chunk>>>);
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct VectorClock {
-    near: SmallVec<[Epoch; 6]>,
+    near: SmallVec<[Epoch; 4]>,
     far: Option<Box<Far>>,
 }
 

@@ -10,7 +10,7 @@ use deadheat_model::{Epoch, Lane, Tick};
 use crate::memory::{NoAddressSpace, Table};
 use crate::os;
 use crate::race::ThreadId;
-use crate::stamp::{FIRST_SLOW_EPOCH, QUICK_LANES, RUN_BITS};
+use crate::stamp::{FIRST_SLOW_EPOCH, QUICK_LANES, RUN_BITS, Stamp};
 
 const RUN_LENGTH: u64 = 1 << RUN_BITS;
 
@@ -32,13 +32,17 @@ impl Epochs {
     pub fn new() -> Result<Self, NoAddressSpace> {
         let length = os::table_length(FIRST_SLOW_RUN as usize);
         // Run 0 stays unused, so that a zero stamp is no thread's.
-        Ok(Self {
+        let epochs = Self {
             runs: [Table::new(length)?, Table::new(length)?],
             next_quick_run: core::array::from_fn(|lane| {
                 AtomicU64::new((QUICK_LANES + lane) as u64)
             }),
-            next_slow_run: AtomicU64::new(FIRST_SLOW_RUN),
-        })
+            next_slow_run: AtomicU64::new(FIRST_SLOW_RUN + 1),
+        };
+        epochs
+            .entry(Stamp::PROXY.epoch())
+            .store(RUN_LENGTH << ORPHANS_SHIFT, Ordering::Relaxed);
+        Ok(epochs)
     }
 
     /// An epoch later than all that this lane has had.

@@ -60,6 +60,8 @@ impl Label {
 pub(crate) struct Stamp(pub u64);
 
 impl Stamp {
+    /// Stands for the writes that a sync object keeps. Its epoch is no thread's, and an orphan.
+    pub const PROXY: Self = Self(FIRST_SLOW_EPOCH.0 << EPOCH_SHIFT | Strength::ATOMIC_WRITE.bits());
     const ALLOCATION_BIT: u64 = ALLOCATION as u64;
     pub const RUN_SHIFT: u32 = EPOCH_SHIFT + RUN_BITS;
     /// Two stamps that agree in these bits are from the same thread.

@@ -21,7 +21,7 @@ const DESTRUCTOR_ROUNDS: usize = 4;
 static END_KEY: AtomicU32 = AtomicU32::new(0);
 
 unsafe extern "C" {
-    fn pthread_attr_getdetachstate(attributes: *const libc::pthread_attr_t, _: &mut c_int)
+    fn pthread_attr_getdetachstate(attributes: *const libc::pthread_attr_t, _: *mut c_int)
     -> c_int;
     fn __cxa_atexit(handler: extern "C" fn(*mut c_void), _: *mut c_void, _: *mut c_void) -> c_int;
 }

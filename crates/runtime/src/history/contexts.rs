@@ -34,6 +34,16 @@ pub(crate) struct Description {
 }
 
 impl Description {
+    /// A library's atomic operation may have another size each time.
+    #[inline(always)]
+    pub fn atomic(site: Site, kind: AccessKind, size: usize) -> Self {
+        Self::new(
+            site,
+            kind,
+            u8::try_from(size).ok().filter(|_| site.via.is_none()),
+        )
+    }
+
     #[inline(always)]
     pub fn new(site: Site, kind: AccessKind, size: Option<u8>) -> Self {
         Self {

@@ -16,6 +16,7 @@ pub const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
 pub const ANY_STACK: u32 = 0x5bd1_e995;
 
 /// Is added to the signature, as one site can make accesses of several kinds.
+#[inline]
 pub const fn salt(kind: AccessKind) -> u32 {
     (kind as u32).wrapping_mul(0x2545_f491)
 }

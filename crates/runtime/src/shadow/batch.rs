@@ -122,54 +122,54 @@ impl Batch {
         let reader = checker.uses_replicas.then(|| checker.clock.now().lane());
         let (visits, items) = (&mut self.visits[..], &mut self.items[..]);
         let (mut length, mut item_count) = (0, 0);
-        let mut add = |line: usize, bytes: u64, label: Label| {
-            let cover = Cover::of(bytes, label.strength());
-            let hash = line / LINE + if BY_SITE { label.0 as usize * 37 } else { 0 };
-            let position = &mut self.positions[hash % HASH_SLOTS];
-            let known = visits[..length]
-                .get_mut(usize::from(*position))
-                .filter(|visit| (visit.line == line) & (!BY_SITE | (visit.latest.label == label)));
-            if let Some(visit) = known {
-                visit.cover.add(cover);
-                let Item {
-                    bytes: held,
-                    earlier,
-                    ..
-                } = visit.latest;
-                let merges = BY_SITE || visit.latest.label == label;
-                if !BY_SITE {
-                    items[item_count] = visit.latest;
-                }
-                let bytes = bytes | select_unpredictable(merges, held, 0);
-                let earlier = select_unpredictable(merges, earlier, item_count as u16);
-                visit.latest = Item {
-                    bytes,
-                    label,
-                    earlier,
-                };
-                item_count += usize::from(!merges);
-            } else {
-                let slot = lines.slot(line);
-                lines.likely_slot(slot, line, reader).prefetch();
-                visits[length] = Visit {
-                    cover,
-                    line,
-                    slot,
-                    latest: Item {
-                        bytes,
-                        label,
-                        earlier: NO_ITEM,
-                    },
-                };
-                *position = length as u16;
-                length += 1;
-            }
-        };
         for (mut address, mut size, label) in accesses {
             loop {
                 let offset = address % LINE;
                 let here = size.min(LINE - offset);
-                add(address - offset, bits::run(offset, here), label);
+                let (line, bytes) = (address - offset, bits::run(offset, here));
+                let cover = Cover::of(bytes, label.strength());
+                let hash = line / LINE + if BY_SITE { label.0 as usize * 37 } else { 0 };
+                let position = &mut self.positions[hash % HASH_SLOTS];
+                let known = visits[..length]
+                    .get_mut(usize::from(*position))
+                    .filter(|visit| {
+                        (visit.line == line) & (!BY_SITE | (visit.latest.label == label))
+                    });
+                if let Some(visit) = known {
+                    visit.cover.add(cover);
+                    let Item {
+                        bytes: held,
+                        earlier,
+                        ..
+                    } = visit.latest;
+                    let merges = BY_SITE || visit.latest.label == label;
+                    if !BY_SITE {
+                        items[item_count] = visit.latest;
+                    }
+                    let bytes = bytes | select_unpredictable(merges, held, 0);
+                    let earlier = select_unpredictable(merges, earlier, item_count as u16);
+                    visit.latest = Item {
+                        bytes,
+                        label,
+                        earlier,
+                    };
+                    item_count += usize::from(!merges);
+                } else {
+                    let slot = lines.slot(line);
+                    lines.likely_slot(slot, line, reader).prefetch();
+                    visits[length] = Visit {
+                        cover,
+                        line,
+                        slot,
+                        latest: Item {
+                            bytes,
+                            label,
+                            earlier: NO_ITEM,
+                        },
+                    };
+                    *position = length as u16;
+                    length += 1;
+                }
                 if size == here {
                     break;
                 }

@@ -44,6 +44,8 @@ pub(crate) struct Conflict {
 pub(crate) struct Checker {
     pub clock: ThreadClock,
     pub conflicts: Vec<Conflict>,
+    /// Conflicts with [`Stamp::PROXY`], which are yet to be judged.
+    pub proxies_met: Vec<Conflict>,
     /// Accesses that were on record already. Many of them mean that the filter is too small.
     pub repeats: usize,
     /// Roughly, how many lists this thread has made.
@@ -64,6 +66,7 @@ impl Checker {
         Self {
             clock,
             conflicts: Vec::new(),
+            proxies_met: Vec::new(),
             repeats: 0,
             lists_made: 0,
             uses_replicas: false,
@@ -84,6 +87,13 @@ impl Checker {
             };
             *horizon = Stamp::last_of(known).0.max(*horizon);
         }
+    }
+
+    /// Whether the access with this stamp happens before what the thread does next.
+    #[inline]
+    pub fn follows(&self, stamp: Stamp) -> bool {
+        stamp.0 <= self.horizon.0[stamp.quick_lane()]
+            || self.clock.knows(self.epochs.tick(stamp.epoch()))
     }
 
     /// Checks an access to some `parts` against `list`, and adds it.
@@ -127,11 +137,16 @@ impl Checker {
             .records()
             .filter(|(mask, stamp)| **mask & parts != 0 && *stamp != current);
         for (mask, previous) in met {
-            if !self.clock.knows(self.epochs.tick(previous.epoch())) {
+            if !self.follows(previous) {
                 if !strength.conflicts_with(previous.strength()) {
                     continue;
                 }
-                self.conflicts.push(Conflict {
+                let found = if previous == Stamp::PROXY {
+                    &mut self.proxies_met
+                } else {
+                    &mut self.conflicts
+                };
+                found.push(Conflict {
                     extent,
                     parts: *mask & parts,
                     current,

@@ -13,10 +13,11 @@ use core::ops::Range;
 pub(crate) use self::batch::Batch;
 use self::batch::CheckBatch;
 pub(crate) use self::checker::{Checker, Conflict};
-use self::lines::Lines;
+use self::lines::{LineAccess, Lines};
 use self::range::Sweep;
 pub(crate) use self::tree::{LINE, PAGE, SPAN};
 use crate::arch::{Simd, Task, Vectors};
+use crate::bits;
 use crate::memory::{Arena, ArenaCache, NoAddressSpace};
 use crate::scan::{Scalar, Scanner};
 use crate::stamp::{Label, Stamp};
@@ -41,12 +42,6 @@ impl Shadow {
     /// About how much memory [`Self::forget_all`] would free.
     pub fn size(&self) -> usize {
         self.lists.reserved_bytes()
-    }
-
-    /// Starts to fetch the shadow of an address that is about to be written.
-    #[inline]
-    pub fn prefetch(&self, address: usize) {
-        self.lines.slot(address).prefetch();
     }
 
     /// Each access is an address, a size of at most [`batch::SHORT`], and a label.
@@ -77,6 +72,37 @@ impl Shadow {
             range,
             stamp,
         });
+    }
+
+    pub fn check_line(&self, checker: &mut Checker, line: usize, bytes: u64, stamp: Stamp) {
+        self.lines
+            .check_slowly(checker, LineAccess { line, bytes, stamp });
+    }
+
+    /// Takes some bytes of one line from a record, and gives them to others, with no check.
+    pub fn exchange(
+        &self,
+        checker: &mut Checker,
+        bytes: Range<usize>,
+        old: Option<Stamp>,
+        new: impl IntoIterator<Item = Stamp>,
+    ) {
+        let (line, parts) = (
+            bytes.start - bytes.start % LINE,
+            bits::run(bytes.start % LINE, bytes.len()),
+        );
+        let mut list = self
+            .lines
+            .regions
+            .get_or_make(line)
+            .open_line(line, checker);
+        self.lines.recall(line, &mut list, checker);
+        list.records()
+            .filter(|&(_, stamp)| Some(stamp) == old)
+            .for_each(|(mask, _)| *mask &= !parts);
+        for stamp in new {
+            list.add(parts, stamp, &mut checker.memory);
+        }
     }
 
     pub fn forget(&self, checker: &mut Checker, range: Range<usize>) {

@@ -2,6 +2,8 @@
 
 mod object;
 mod table;
+mod writers;
 
 pub(crate) use object::{SyncObject, SyncState};
-pub(crate) use table::{SpareObjects, SyncTable};
+pub(crate) use table::{SpareObjects, SyncTable, WORD};
+pub(crate) use writers::Writers;

@@ -8,14 +8,22 @@ use core::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize, Ordering, fence};
 
 use deadheat_model::{Barrier, SyncClock, Tick};
 
+use super::writers::Writers;
 use crate::lock::wait_until;
 
 #[derive(Default)]
 pub(crate) struct SyncState {
     pub clock: SyncClock,
-    /// What the readers of a read-write lock have released since its last writer.
-    pub readers: Option<Box<SyncClock>>,
-    pub barrier: Option<Box<Barrier>>,
+    pub writers: Writers,
+    pub extra: Option<Box<Extra>>,
+}
+
+/// What few objects need.
+#[derive(Default)]
+pub(crate) struct Extra {
+    /// What the readers of a read-write lock have released.
+    pub readers: SyncClock,
+    pub barrier: Barrier,
 }
 
 /// Objects are reused but never unmapped, so even a program that frees a lock in use cannot make
@@ -24,21 +32,28 @@ pub(crate) struct SyncState {
 #[repr(C, align(64))]
 pub(crate) struct SyncObject {
     /// Odd while locked.
-    version: AtomicU64,
+    version: AtomicU32,
+    /// Another object in the same eight bytes.
+    pub(super) next: AtomicU32,
     /// A copy of the clock's bound, for readers who do not lock.
     bound: AtomicU64,
     /// Zero while the object is spare.
     pub(super) address: AtomicUsize,
-    /// Another object in the same eight bytes.
-    pub(super) next: AtomicU32,
     first_release: AtomicU64,
     state: UnsafeCell<SyncState>,
 }
+
+const _: () = assert!(size_of::<SyncObject>() == 128);
 
 // SAFETY: `state` is reached only through the lock.
 unsafe impl Sync for SyncObject {}
 
 impl SyncObject {
+    #[inline]
+    pub fn address(&self) -> usize {
+        self.address.load(Ordering::Relaxed)
+    }
+
     /// Starts to fetch both of its cache lines.
     #[inline]
     pub fn prefetch(&self) {
@@ -81,7 +96,7 @@ impl SyncObject {
     /// Runs `load` without the lock. Gives its result with the version and the clock's bound at
     /// that time, or `None` if another thread had the lock.
     #[inline]
-    pub fn peek<T>(&self, load: impl FnOnce() -> T) -> Option<(T, u64, Tick)> {
+    pub fn peek<T>(&self, load: impl FnOnce() -> T) -> Option<(T, u32, Tick)> {
         let version = self.version.load(Ordering::Acquire);
         let (value, bound) = (load(), self.bound.load(Ordering::Relaxed));
         fence(Ordering::Acquire);
@@ -95,19 +110,19 @@ pub(crate) struct LockedSync<'a>(&'a SyncObject);
 impl LockedSync<'_> {
     /// The version before it was locked.
     #[inline]
-    pub fn version(&self) -> u64 {
+    pub fn version(&self) -> u32 {
         self.0.version.load(Ordering::Relaxed) - 1
     }
 
     /// Returns the new version.
     #[inline]
-    pub fn unlock(self) -> u64 {
-        self.version() + 2
+    pub fn unlock(self) -> u32 {
+        self.version().wrapping_add(2)
     }
 
     /// Unlocks an object that has not changed. Returns its version, which stays as it was.
     #[inline]
-    pub fn unlock_unchanged(self) -> u64 {
+    pub fn unlock_unchanged(self) -> u32 {
         let object = core::mem::ManuallyDrop::new(self).0;
         let version = object.version.load(Ordering::Relaxed) - 1;
         object.version.store(version, Ordering::Release);
@@ -139,9 +154,8 @@ impl Drop for LockedSync<'_> {
         self.0
             .bound
             .store(self.clock.bound().to_bits(), Ordering::Relaxed);
-        self.0.version.store(
-            self.0.version.load(Ordering::Relaxed) + 1,
-            Ordering::Release,
-        );
+        self.0
+            .version
+            .store(self.version().wrapping_add(2), Ordering::Release);
     }
 }

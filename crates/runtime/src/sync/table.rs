@@ -13,7 +13,7 @@ use crate::lock::Mutex;
 use crate::memory::{Directory, NoAddressSpace, REGION, Table};
 use crate::shadow::{LINE, PAGE, SPAN};
 
-const WORD: usize = 8;
+pub(crate) const WORD: usize = 8;
 /// Objects are made, and passed between threads, this many at a time.
 const BATCH: usize = 32;
 const BATCHES: usize = 1 << 23;
@@ -82,16 +82,27 @@ impl SyncTable {
         Some(&unsafe { batch.as_ref() }?[number as usize % BATCH])
     }
 
+    /// The length is bounded, since a racing `free` can send us down another chain.
     #[inline]
-    fn find_from(&self, mut number: u32, address: usize) -> Option<&SyncObject> {
-        for _ in 0..WORD {
-            let object = self.object(number)?;
-            if object.address.load(Relaxed) == address {
-                return Some(object);
-            }
-            number = object.next.load(Relaxed);
-        }
-        None
+    fn chain(&self, first: u32) -> impl Iterator<Item = &SyncObject> {
+        let mut last: Option<&SyncObject> = None;
+        (0..WORD).map_while(move |_| {
+            last = self.object(last.map_or(first, |last| last.next.load(Relaxed)));
+            last
+        })
+    }
+
+    pub fn in_word(&self, address: usize) -> impl Iterator<Item = &SyncObject> {
+        self.chain(
+            self.regions
+                .get(address)
+                .map_or(0, |region| region.word(address).load(Acquire)),
+        )
+    }
+
+    #[inline]
+    fn find_from(&self, first: u32, address: usize) -> Option<&SyncObject> {
+        self.chain(first).find(|object| object.address() == address)
     }
 
     #[inline]

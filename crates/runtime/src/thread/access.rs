@@ -1,5 +1,6 @@
 //! Plain reads and writes.
 
+use core::ops::Range;
 use core::sync::atomic::Ordering::Relaxed;
 
 use deadheat_layout::Direction;
@@ -10,6 +11,7 @@ use crate::history::Description;
 use crate::memory::ADDRESS_LIMIT;
 use crate::shadow::LINE;
 use crate::site::Site;
+use crate::stamp::Label;
 use crate::workspace::Shape;
 
 /// Up to this length an access goes through the filter and the log.
@@ -66,11 +68,17 @@ impl Thread {
         if length <= SHORT {
             self.log(address, length, label);
         } else {
-            let stamp = self.stamp(label);
-            self.detector
-                .shadow
-                .check_range(&mut self.checker, address..address + length, stamp);
+            self.check_range(address..address + length, label);
         }
+    }
+
+    #[inline]
+    pub(super) fn check_range(&mut self, range: Range<usize>, label: Label) {
+        let stamp = self.stamp(label);
+        self.detector
+            .shadow
+            .check_range(&mut self.checker, range, stamp);
+        self.see_past_proxies();
     }
 
     /// A plain access to `count` elements of `size` bytes, `stride` apart.

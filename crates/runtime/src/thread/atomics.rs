@@ -70,9 +70,9 @@ impl Thread {
             self.atomic_access(site, address, size, AccessKind::AtomicWrite);
             return store();
         };
-        self.atomic_access(site, address, size, AccessKind::AtomicWrite);
         self.flush();
         let mut state = object.lock();
+        self.record_atomic_write(&mut state.writers, site, address, size);
         self.fences
             .store(&mut self.checker.clock, &mut state.clock, order);
         store();
@@ -102,28 +102,37 @@ impl Thread {
         }
         let mut state = object.map(SyncObject::lock);
         let (value, wrote) = update();
-        if state.is_none() {
-            // The first release through this atomic may have come just before the update.
-            state = self.detector.syncs.find(address).map(SyncObject::lock);
-        }
-        let (order, kind) = match wrote {
-            true => (success, AccessKind::AtomicWrite),
-            false => (failure, AccessKind::AtomicRead),
-        };
-        if let Some(state) = &state {
+        // The first release through this atomic may have come just before the update.
+        if state.is_none()
+            && let Some(object) = self.detector.syncs.find(address)
+        {
             self.flush();
+            state = Some(object.lock());
+        }
+        let order = if wrote { success } else { failure };
+        if let Some(state) = &state {
             self.fences
                 .read(&mut self.checker.clock, &state.clock, order);
         }
-        self.atomic_access(site, address, size, kind);
-        if wrote && let Some(mut state) = state {
-            self.fences
-                .modify(&mut self.checker.clock, &mut state.clock, order);
-            if order.releases() {
-                // Whoever acquires this may free the atomic, so our access must be on record.
-                self.flush();
+        match state {
+            Some(mut state) if wrote => {
+                // Whoever acquires this may free the atomic, so our access must be on record first.
+                self.record_atomic_write(&mut state.writers, site, address, size);
+                self.fences
+                    .modify(&mut self.checker.clock, &mut state.clock, order);
                 drop(state);
-                self.tick();
+                if order.releases() {
+                    self.tick();
+                }
+            }
+            state => {
+                drop(state);
+                let kind = if wrote {
+                    AccessKind::AtomicWrite
+                } else {
+                    AccessKind::AtomicRead
+                };
+                self.atomic_access(site, address, size, kind);
             }
         }
         value
@@ -140,9 +149,8 @@ impl Thread {
 
     #[inline]
     fn object_to_write(&mut self, address: usize, needed: bool) -> Option<&'static SyncObject> {
-        // Each of these is likely to be in another core's cache. Wait for them all at once.
+        // Both are likely to be in another core's cache. Wait for them at once.
         crate::arch::prefetch(address);
-        self.detector.shadow.prefetch(address);
         self.detector.syncs.prefetch(address);
         match needed {
             true => Some(self.sync_object(address)),
@@ -151,7 +159,6 @@ impl Thread {
     }
 
     fn atomic_access(&mut self, site: Site, address: usize, size: usize, kind: AccessKind) {
-        let fixed_size = u8::try_from(size).ok().filter(|_| site.via.is_none());
-        self.described_access(Description::new(site, kind, fixed_size), address, size);
+        self.described_access(Description::atomic(site, kind, size), address, size);
     }
 }

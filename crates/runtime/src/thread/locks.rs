@@ -1,6 +1,6 @@
 //! Locks, barriers, and plain release and acquire on an address.
 
-use alloc::{boxed::Box, sync::Arc};
+use alloc::sync::Arc;
 
 use bytemuck::Zeroable;
 use deadheat_model::{AccessKind, Barrier, LockMode, Strength};
@@ -49,8 +49,8 @@ impl Thread {
             let state = object.lock();
             self.checker.clock.acquire(&state.clock);
             if mode == LockMode::Exclusive {
-                if let Some(readers) = &state.readers {
-                    self.checker.clock.acquire(readers);
+                if let Some(extra) = &state.extra {
+                    self.checker.clock.acquire(&extra.readers);
                 }
                 self.note_relock(address, state.version());
             }
@@ -109,7 +109,7 @@ impl Thread {
         if held.is_some_and(|held| held.mode == LockMode::Shared) {
             self.checker
                 .clock
-                .release(state.readers.get_or_insert_default());
+                .release(&mut state.extra.get_or_insert_default().readers);
             drop(state);
             self.tick();
         } else {
@@ -140,14 +140,19 @@ impl Thread {
     }
 
     pub fn barrier_init(&mut self, address: usize, parties: u32) {
-        self.sync_object(address).lock().barrier = Some(Box::new(Barrier::new(parties)));
+        self.sync_object(address)
+            .lock()
+            .extra
+            .get_or_insert_default()
+            .barrier = Barrier::new(parties);
     }
 
     pub fn barrier_arrive(&mut self, address: usize) {
         self.releasing(address, |thread, state| {
             state
-                .barrier
+                .extra
                 .get_or_insert_default()
+                .barrier
                 .arrive(&mut thread.checker.clock);
         });
     }
@@ -156,9 +161,9 @@ impl Thread {
     pub fn barrier_is_occupied(&mut self, address: usize) -> bool {
         self.sync_object(address)
             .lock()
-            .barrier
-            .as_deref()
-            .is_some_and(Barrier::is_occupied)
+            .extra
+            .as_ref()
+            .is_some_and(|extra| extra.barrier.is_occupied())
     }
 
     pub fn holds_locks(&self) -> bool {
@@ -167,8 +172,8 @@ impl Thread {
 
     pub fn barrier_depart(&mut self, address: usize) {
         self.flush();
-        if let Some(barrier) = &mut self.sync_object(address).lock().barrier {
-            barrier.depart(&mut self.checker.clock);
+        if let Some(extra) = &mut self.sync_object(address).lock().extra {
+            extra.barrier.depart(&mut self.checker.clock);
         }
     }
 

@@ -37,6 +37,7 @@ impl Thread {
         self.detector
             .shadow
             .check_batch(&mut self.checker, &mut self.batch, accesses, by_site);
+        self.see_past_proxies();
     }
 
     #[inline]

@@ -18,7 +18,7 @@ impl Thread {
             return self.allocate_unchecked(site, start, size);
         }
         let label = self.note_block(site, start, size);
-        self.write_whole(start..start + size, label);
+        self.check_range(start..start + size, label);
     }
 
     /// A new block that a library may pass between threads by means that we cannot see.
@@ -69,29 +69,24 @@ impl Thread {
             return self.forget(range);
         }
         let label = self.label(Description::new(site, AccessKind::Free, None));
-        self.let_go(range.clone());
-        self.write_whole(range, label);
+        self.forget_logged(range.clone());
+        self.check_range(range.clone(), label);
+        self.detector.syncs.forget(range, &mut self.spare_objects);
     }
 
     /// The memory is new, or gone with no check: its past no longer matters.
     pub fn forget(&mut self, range: Range<usize>) {
-        self.let_go(range.clone());
-        self.detector.shadow.forget(&mut self.checker, range);
-    }
-
-    #[inline]
-    fn let_go(&mut self, range: Range<usize>) {
-        self.flush();
-        self.filter.forget(range.clone());
-        self.rewind_log();
+        self.forget_logged(range.clone());
+        self.detector
+            .shadow
+            .forget(&mut self.checker, range.clone());
         self.detector.syncs.forget(range, &mut self.spare_objects);
     }
 
     #[inline]
-    fn write_whole(&mut self, range: Range<usize>, label: Label) {
-        let stamp = self.stamp(label);
-        self.detector
-            .shadow
-            .check_range(&mut self.checker, range, stamp);
+    fn forget_logged(&mut self, range: Range<usize>) {
+        self.flush();
+        self.filter.forget(range);
+        self.rewind_log();
     }
 }

@@ -2,6 +2,7 @@
 
 mod access;
 mod atomics;
+mod delegation;
 mod handle;
 mod labels;
 mod life;
@@ -43,7 +44,7 @@ pub struct Thread {
     /// The last release in this lane, by this thread or an earlier one.
     last_release: Tick,
     /// The address and version of the last atomic whose clock was taken in, and whether acquired.
-    last_read: (usize, u64, bool),
+    last_read: (usize, u32, bool),
     held: Vec<Held>,
     relock: Relock,
     lock_history: Option<Arc<LockHistory>>,

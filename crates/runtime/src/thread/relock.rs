@@ -13,7 +13,7 @@ const CERTAIN: u8 = 3;
 
 pub(super) struct Relock {
     /// The thread's last release, if it was an unlock: the mutex, and its version afterwards.
-    last_unlock: Option<(usize, u64)>,
+    last_unlock: Option<(usize, u32)>,
     /// How often lately a mutex with this hash was taken again unseen. A wrong guess costs time.
     confidence: [u8; SLOTS],
 }
@@ -45,7 +45,7 @@ impl Relock {
 impl Thread {
     /// Like [`Self::tick`], after the unlock that left `mutex` at `version`.
     #[inline]
-    pub(super) fn tick_after_unlock(&mut self, mutex: usize, version: u64) {
+    pub(super) fn tick_after_unlock(&mut self, mutex: usize, version: u32) {
         if self.relock.last_unlock.is_none() && *self.relock.confidence(mutex) >= CONFIDENT {
             self.advance_clock();
             self.filter.set_aside(&mut self.checker.repeats);
@@ -58,7 +58,7 @@ impl Thread {
 
     /// The thread has locked `mutex`, and found it at `version`. The log is checked.
     #[inline]
-    pub(super) fn note_relock(&mut self, mutex: usize, version: u64) {
+    pub(super) fn note_relock(&mut self, mutex: usize, version: u32) {
         if self.relock.last_unlock == Some((mutex, version)) {
             self.relock.last_unlock = None;
             let confidence = self.relock.confidence(mutex);

@@ -220,6 +220,11 @@ impl Play {
                 thread.atomic_store(SITE, start, end - start, order, || ());
             }
             Step::Update(ref bytes, order) => self.update(who, bytes, [order; 2], true),
+            Step::UpdateOften(ref bytes, order) => {
+                for writer in [who, 0, who].repeat(2) {
+                    self.update(writer, bytes, [order; 2], true);
+                }
+            }
             Step::FailedExchange(ref bytes, order) => {
                 self.update(who, bytes, [MemoryOrder::SeqCst, order], false);
             }

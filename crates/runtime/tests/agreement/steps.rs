@@ -50,6 +50,8 @@ pub enum Step {
     Load(Range<usize>, MemoryOrder),
     Store(Range<usize>, MemoryOrder),
     Update(Range<usize>, MemoryOrder),
+    /// Two threads take turns to update, so that the sync object comes to keep the writes.
+    UpdateOften(Range<usize>, MemoryOrder),
     FailedExchange(Range<usize>, MemoryOrder),
     Fence(MemoryOrder),
     UseBlock {
@@ -106,6 +108,7 @@ fn step() -> impl Strategy<Value = Step> {
         }),
         4 => (0..LOCKS, mode).prop_map(|(lock, mode)| Step::Lock(lock, mode)),
         5 => Just(Step::Unlock),
+        2 => (atomic(), order()).prop_map(|(bytes, order)| Step::UpdateOften(bytes, order)),
         2 => (bytes(), any::<[bool; 2]>(), 1..6usize)
             .prop_map(|(bytes, writes, rounds)| Step::Relock { bytes, writes, rounds }),
         1 => offset().prop_map(|start| Step::ReadOften(start..start + 4)),
