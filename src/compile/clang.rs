@@ -10,6 +10,9 @@ use crate::{cache::Cache, toolchain::Compiler};
 /// The first clang that can be told which arguments may go unused.
 const BRACKETS_UNUSED_ARGUMENTS: u32 = 14;
 
+/// Keeping a variable in a register through a loop reads it first, even if no iteration would have.
+const NO_INVENTED_ACCESSES: [&str; 2] = ["-mllvm", "-disable-licm-promotion"];
+
 pub fn additions(compiler: &Compiler, request: &Request, cache: &Cache) -> Result<Additions> {
     // Clang ignores it. It tells a compiler cache behind us that the instrumentation differs.
     let seed = format!("-frandom-seed={}", tuned::fingerprint(&request.settings));
@@ -21,6 +24,7 @@ pub fn additions(compiler: &Compiler, request: &Request, cache: &Cache) -> Resul
             true => ["-Xclang", "-fsanitize=thread"],
             false => ["-fsanitize=thread", "-fno-sanitize-link-runtime"],
         });
+        overrides.extend(NO_INVENTED_ACCESSES);
         if tuned::is_wanted_and_works(compiler, &request.settings, cache)? {
             overrides.push(&seed);
             environment = tuned::environment(&request.settings, cache)?;

@@ -12,6 +12,13 @@ const SPECS: &str = "*cc1:\n+ -fsanitize=thread %{!E:-g1}\n\n";
 /// These passes merge like code from different lines, after which a report would name the wrong one.
 const KEEP_LINES_APART: [&str; 3] = ["-fno-ipa-icf", "-fno-tree-tail-merge", "-fno-crossjumping"];
 
+/// These passes run before the checks are added, and access memory on paths where the source does not.
+const NO_INVENTED_ACCESSES: [&str; 3] = [
+    "-fno-tree-loop-im",
+    "-fno-hoist-adjacent-loads",
+    "-fno-tree-cselim",
+];
+
 /// The first GCC to warn that libtsan does not understand fences, as our runtime does.
 const WARNS_OF_FENCES: u32 = 11;
 
@@ -28,6 +35,7 @@ pub fn additions(compiler: &Compiler, request: &Request, cache: &Cache) -> Resul
     if !request.unchecked {
         overrides.extend(gcc_builtins::flags().map(Into::into));
         overrides.extend(KEEP_LINES_APART.map(Into::into));
+        overrides.extend(NO_INVENTED_ACCESSES.map(Into::into));
         if compiler.major_version >= WARNS_OF_FENCES {
             overrides.push("-Wno-tsan".into());
         }

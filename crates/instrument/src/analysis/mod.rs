@@ -2,6 +2,7 @@
 
 pub mod cfg;
 mod classify;
+mod demand;
 pub mod effects;
 pub mod evolution;
 mod hoisting;

@@ -1,10 +1,12 @@
 //! The plan for one function: what to check, and where.
 
+use std::ops::Range;
+
 use deadheat_layout::Direction;
 
 use super::{
     cfg::{BlockId, Cfg},
-    classify,
+    classify, demand,
     effects::{Effects, Summaries},
     linear::{Base, Bases, Linear, View},
     lines,
@@ -92,7 +94,13 @@ impl<'m> Plan<'m> {
                     match operation {
                         _ if !wanted => {}
                         Operation::Plain(access) => {
-                            steps.push(Step::Check(plan.check(instruction, access)))
+                            let whole = plan.check(instruction, access);
+                            match demand::used_bytes(instruction) {
+                                Some(runs) => steps.extend(
+                                    runs.into_iter().map(|run| Step::Check(whole.part(run))),
+                                ),
+                                None => steps.push(Step::Check(whole)),
+                            }
                         }
                         _ => {
                             let location = lines::location_of(instruction);
@@ -168,6 +176,20 @@ impl Span {
 }
 
 impl Check<'_> {
+    /// The check of some of this one's bytes, counted from its first.
+    fn part(self, bytes: Range<u64>) -> Self {
+        Self {
+            offset: self.offset + bytes.start as i64,
+            span: Span {
+                start: self.span.start.wrapping_add_unsigned(bytes.start),
+                size: bytes.end - bytes.start,
+                ..self.span
+            },
+            alignment: 1 << (self.alignment | bytes.start).trailing_zeros(),
+            ..self
+        }
+    }
+
     /// Whether one check can stand for both and still be reported on the right line.
     pub fn same_lines(&self, other: &Self) -> bool {
         match (self.location, other.location) {

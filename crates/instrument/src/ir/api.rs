@@ -135,6 +135,8 @@ api! {
         LLVMPrintValueToString(Ref) -> *mut c_char;
         LLVMReplaceAllUsesWith(Ref, Ref);
         LLVMGetFirstUse(Ref) -> Ref;
+        LLVMGetNumMaskElements(Ref) -> c_uint;
+        LLVMGetMaskValue(Ref, c_uint) -> c_int;
         LLVMGetNextUse(Ref) -> Ref;
         LLVMGetUser(Ref) -> Ref;
         LLVMGetNumOperands(Ref) -> c_int;

@@ -27,8 +27,8 @@ codes! {
         UnsignedRem = 17, ShiftLeft = 20, ShiftRight = 21, And = 23, Or = 24, Xor = 25, Alloca = 26,
         Load = 27, Store = 28, ElementPointer = 29, Truncate = 30, ZeroExtend = 31, SignExtend = 32,
         PointerToInt = 39, IntToPointer = 40, BitCast = 41, Compare = 42, Phi = 44, Call = 45,
-        Select = 46, Fence = 55, CompareExchange = 56, AtomicUpdate = 57, Resume = 58,
-        LandingPad = 59, CallBranch = 67, Freeze = 68,
+        Select = 46, ExtractLane = 50, Shuffle = 52, Fence = 55, CompareExchange = 56,
+        AtomicUpdate = 57, Resume = 58, LandingPad = 59, CallBranch = 67, Freeze = 68,
     }
 }
 

@@ -123,6 +123,14 @@ impl<'m> Instruction<'m> {
         Predicate::from_code(llvm!(self.module, LLVMGetICmpPredicate(self.raw)))
     }
 
+    /// The lanes that a shuffle picks. Those of its second operand follow those of its first.
+    pub fn shuffled_lanes(self) -> impl Iterator<Item = usize> {
+        assert_eq!(self.opcode(), Opcode::Shuffle);
+        (0..llvm!(self.module, LLVMGetNumMaskElements(self.raw))).filter_map(move |lane| {
+            usize::try_from(llvm!(self.module, LLVMGetMaskValue(self.raw, lane))).ok()
+        })
+    }
+
     pub fn is_call(self) -> bool {
         matches!(
             self.opcode(),
