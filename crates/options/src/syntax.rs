@@ -6,9 +6,13 @@ use crate::error::Problem;
 
 const QUOTES: [char; 2] = ['"', '\''];
 
+fn is_space(character: char) -> bool {
+    character.is_whitespace() && !matches!(character, '\n' | '\r')
+}
+
 fn is_separator(character: char) -> bool {
     // A byte order mark comes along when the variable is filled from a file.
-    matches!(character, ' ' | ',' | ':' | '\t' | '\n' | '\r' | '\u{feff}')
+    character.is_whitespace() || matches!(character, ',' | ':' | '\u{feff}')
 }
 
 /// The pairs of `text`, ending at the first malformed one.
@@ -23,18 +27,34 @@ pub fn pairs(mut text: &str) -> impl Iterator<Item = Result<(&str, &str), Proble
     })
 }
 
+fn first_word(text: &str) -> &str {
+    text.split(is_separator).next().unwrap_or_default()
+}
+
 fn first_pair(text: &str) -> Result<(&str, &str, &str), Problem> {
-    let word = text.split(is_separator).next().unwrap_or_default();
-    let Some((name, bare_value)) = word.split_once('=') else {
-        return Err(Problem::MissingValue { name: word.into() });
+    let name = first_word(text).split('=').next().unwrap_or_default();
+    let Some(rest) = text[name.len()..]
+        .trim_start_matches(is_space)
+        .strip_prefix('=')
+    else {
+        return Err(Problem::MissingValue { name: name.into() });
     };
-    match bare_value.chars().next() {
-        Some(quote) if QUOTES.contains(&quote) => text[name.len() + 2..]
+    let spaced = rest.trim_start_matches(is_space);
+    if let Some(quote) = spaced.chars().next().filter(|first| QUOTES.contains(first)) {
+        return spaced[1..]
             .split_once(quote)
             .map(|(value, rest)| (name, value, rest))
-            .ok_or_else(|| Problem::UnclosedQuote { name: name.into() }),
-        _ => Ok((name, bare_value, &text[word.len()..])),
+            .ok_or_else(|| Problem::UnclosedQuote { name: name.into() });
     }
+    let (value, after) = spaced.split_at(first_word(spaced).len());
+    // An empty value may be followed by the next pair.
+    let is_next_pair = spaced.len() < rest.len()
+        && (value.contains('=') || after.trim_start_matches(is_space).starts_with('='));
+    Ok(if is_next_pair {
+        (name, "", rest)
+    } else {
+        (name, value, after)
+    })
 }
 
 /// `value` as it must be written in a pair, or `None` if it needs quotes and holds both kinds.

@@ -27,6 +27,17 @@ fn every_separator_parts_pairs() {
 }
 
 #[test]
+fn stray_spaces_change_nothing() {
+    let clean = parse("findings= exitcode=1 sampling=2 color=never");
+    for text in [
+        "findings = exitcode = 1\u{a0}sampling =2 color= 'never'",
+        "findings=\r\nexitcode=\t1 \r\nsampling= 2\r\ncolor = never\u{3000}",
+    ] {
+        assert_eq!(parse(text), clean, "{text:?}");
+    }
+}
+
+#[test]
 fn a_quoted_value_comes_back_whole() {
     for folder in ["plain", "a b:c,d", "it's here", "\"so", "a=b", "späť 1"] {
         let options = parse(&format!("findings={} exitcode=3", quote(folder).unwrap()));
