@@ -25,6 +25,7 @@ mod landing_pads;
 mod loader;
 mod process;
 mod report;
+mod results;
 mod sampling;
 mod signals;
 mod strings;

@@ -53,7 +53,7 @@ pub unsafe fn check(event: &mut Event, format: *const c_char, mut arguments: Arg
     }
 }
 
-fn take_all<'a>(rest: &mut &'a [u8], wanted: &[u8]) -> &'a [u8] {
+pub fn take_all<'a>(rest: &mut &'a [u8], wanted: &[u8]) -> &'a [u8] {
     let taken;
     (taken, *rest) = rest.split_at(rest.iter().take_while(|byte| wanted.contains(byte)).count());
     taken
@@ -65,6 +65,11 @@ unsafe fn number(rest: &mut &[u8], arguments: &mut Arguments) -> Option<usize> {
         // SAFETY: the format asks for an `int` here.
         return usize::try_from(unsafe { arguments.word() } as c_int).ok();
     }
+    digits(rest)
+}
+
+/// Zero if there are none.
+pub fn digits(rest: &mut &[u8]) -> Option<usize> {
     take_all(rest, b"0123456789")
         .iter()
         .try_fold(0usize, |number, digit| {
@@ -74,7 +79,7 @@ unsafe fn number(rest: &mut &[u8], arguments: &mut Arguments) -> Option<usize> {
         })
 }
 
-fn integer_size(length: &[u8]) -> usize {
+pub fn integer_size(length: &[u8]) -> usize {
     match length {
         b"hh" => 1,
         b"h" => 2,

@@ -5,5 +5,6 @@ mod channels;
 mod format;
 mod printing;
 mod readiness;
+mod scanning;
 mod streams;
 mod transfer;

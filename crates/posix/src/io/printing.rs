@@ -4,16 +4,15 @@ use core::ffi::{c_char, c_int};
 
 use super::channels::sending;
 use super::format;
-use super::streams::{Stream, printing};
+use super::streams::{Stream, printing, stdout};
 use crate::intercept::variadic::{Arguments, variadic};
 use crate::intercept::x86_64::Caller;
 use crate::intercept::{Call, Event, Real, intercept};
 
 type Buffer = *mut c_char;
 
-unsafe extern "C" {
-    static stdout: *mut Stream;
-}
+/// How much a call is taken to print, when we must guess whether it will fill a stream's buffer.
+const LIKELY_LENGTH: usize = 512;
 
 #[derive(Clone, Copy)]
 enum Output {
@@ -35,7 +34,7 @@ unsafe fn print(
     unsafe {
         let unread = arguments.read();
         match output {
-            Output::Stream(stream) => printing(stream),
+            Output::Stream(stream) => printing(stream, LIKELY_LENGTH),
             Output::Descriptor(descriptor) => call.note(|event| sending(event, descriptor)),
             Output::Buffer(..) | Output::Allocated(_) => {}
         }

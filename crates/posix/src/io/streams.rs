@@ -11,6 +11,7 @@ use deadheat_model::LockMode;
 use super::channels::{closing, received, sending};
 use crate::current::{self, note};
 use crate::intercept::{Call, intercept};
+use crate::strings::text::{Character, WHOLE};
 
 /// The head of glibc's `struct _IO_FILE`, which its own headers show to programs.
 #[repr(C)]
@@ -18,25 +19,51 @@ pub struct Stream {
     flags: c_int,
     read_next: usize,
     read_end: usize,
-    pointers: [usize; 11],
+    bases: [usize; 2],
+    write_next: usize,
+    write_end: usize,
+    buffer_start: usize,
+    buffer_end: usize,
+    links: [usize; 5],
     descriptor: c_int,
 }
 
 type Pointer = *mut c_void;
 
-/// Before output that the stream may pass on at once.
-pub unsafe fn printing(stream: *mut Stream) {
+unsafe extern "C" {
+    pub static stdin: *mut Stream;
+    pub static stdout: *mut Stream;
+}
+
+/// Before `length` bytes of output, which the stream may pass on at once.
+pub unsafe fn printing(stream: *mut Stream, length: usize) {
     const UNBUFFERED: c_int = 0x2;
     const LINE_BUFFERED: c_int = 0x200;
+    /// The buffer that a pipe or a socket gets on its first use.
+    const FIRST_BUFFER: usize = 4096;
     // SAFETY: the caller passes a stream. Another thread may be using it.
-    let (flags, descriptor) = unsafe {
-        (
-            (&raw const (*stream).flags).read_volatile(),
-            (*stream).descriptor,
-        )
+    let head = unsafe { stream.read_volatile() };
+    let room = match head.buffer_end {
+        0 => FIRST_BUFFER,
+        end => end.saturating_sub(head.write_next),
     };
-    if flags & (UNBUFFERED | LINE_BUFFERED) != 0 {
-        note(|thread| sending(thread, descriptor));
+    if head.flags & (UNBUFFERED | LINE_BUFFERED) != 0 || length >= room {
+        note(|thread| sending(thread, head.descriptor));
+    }
+}
+
+/// Runs `real`, which takes any amount from the stream.
+pub unsafe fn taking<R>(stream: *mut Stream, real: impl FnOnce() -> R) -> R {
+    // SAFETY: the caller passes a stream.
+    unsafe { take(stream, || (real(), usize::MAX)) }
+}
+
+unsafe fn write_text(call: Call, text: *const c_char, stream: *mut Stream) {
+    // SAFETY: the caller passes a string and a stream.
+    unsafe {
+        let length = c_char::length(text, WHOLE) + 1;
+        call.note(|event| event.read(text, length));
+        printing(stream, length);
     }
 }
 
@@ -189,46 +216,25 @@ intercept! {
         stream
     }
 
-    fn fflush(stream: *mut Stream) -> c_int {
-        if !stream.is_null() {
-            let descriptor = (*stream).descriptor;
-            note(|thread| sending(thread, descriptor));
-        }
-        real(stream)
-    }
     fn fclose(stream: *mut Stream) -> c_int {
         let descriptor = (*stream).descriptor;
         note(|thread| closing(thread, descriptor));
         real(stream)
     }
 
-    fn fwrite(from: Pointer, size: usize, count: usize, stream: *mut Stream) -> usize {
-        call.note(|event| event.read(from, size.saturating_mul(count)));
-        printing(stream);
-        real(from, size, count, stream)
-    }
-    fn fputs(text: *const c_char, stream: *mut Stream) -> c_int {
-        printing(stream);
-        call.after(real(text, stream), |event| event.read(text, libc::strlen(text) + 1))
-    }
     fn puts(text: *const c_char) -> c_int {
-        call.after(real(text), |event| event.read(text, libc::strlen(text) + 1))
+        write_text(call, text, stdout);
+        real(text)
+    }
+    /// With `__uflow`, what the inline forms of the unlocked functions fall back on.
+    fn __overflow(stream: *mut Stream, byte: c_int) -> c_int {
+        printing(stream, usize::MAX);
+        real(stream, byte)
+    }
+    fn __uflow(stream: *mut Stream) -> c_int {
+        taking(stream, || real(stream))
     }
 
-    fn fread(to: Pointer, size: usize, count: usize, stream: *mut Stream) -> usize {
-        read_block(call, to, size, stream, || real(to, size, count, stream))
-    }
-    fn __fread_chk(
-        to: Pointer, room: usize, size: usize, count: usize, stream: *mut Stream,
-    ) -> usize {
-        read_block(call, to, size, stream, || real(to, room, size, count, stream))
-    }
-    fn fgets(to: *mut c_char, limit: c_int, stream: *mut Stream) -> *mut c_char {
-        read_line(call, stream, || real(to, limit, stream))
-    }
-    fn __fgets_chk(to: *mut c_char, room: usize, limit: c_int, stream: *mut Stream) -> *mut c_char {
-        read_line(call, stream, || real(to, room, limit, stream))
-    }
     fn getline(line: *mut Pointer, room: Pointer, stream: *mut Stream) -> isize {
         read_delimited(call, line, stream, || real(line, room, stream))
     }
@@ -238,10 +244,65 @@ intercept! {
     fn __getdelim(line: *mut Pointer, room: Pointer, end: c_int, stream: *mut Stream) -> isize {
         read_delimited(call, line, stream, || real(line, room, end, stream))
     }
-    fn fgetc(stream: *mut Stream) -> c_int {
+}
+
+/// Stand-ins for a function and its `_unlocked` form.
+macro_rules! both_forms {
+    (|$call:ident, $real:ident| $(fn [$($name:ident)+] $arguments:tt -> $result:ty $body:block)+) => {
+        $($(intercept! { |$call, $real| fn $name $arguments -> $result $body })+)+
+    };
+}
+
+both_forms! {
+    |call, real|
+
+    fn [fflush fflush_unlocked](stream: *mut Stream) -> c_int {
+        if !stream.is_null() {
+            printing(stream, usize::MAX);
+        }
+        real(stream)
+    }
+    fn [fwrite fwrite_unlocked](
+        from: Pointer, size: usize, count: usize, stream: *mut Stream,
+    ) -> usize {
+        let length = size.saturating_mul(count);
+        call.note(|event| event.read(from, length));
+        printing(stream, length);
+        real(from, size, count, stream)
+    }
+    fn [fputs fputs_unlocked](text: *const c_char, stream: *mut Stream) -> c_int {
+        write_text(call, text, stream);
+        real(text, stream)
+    }
+    fn [fputc fputc_unlocked putc putc_unlocked](byte: c_int, stream: *mut Stream) -> c_int {
+        printing(stream, 1);
+        real(byte, stream)
+    }
+    fn [putchar putchar_unlocked](byte: c_int) -> c_int {
+        printing(stdout, 1);
+        real(byte)
+    }
+
+    fn [fread fread_unlocked](to: Pointer, size: usize, count: usize, stream: *mut Stream) -> usize {
+        read_block(call, to, size, stream, || real(to, size, count, stream))
+    }
+    fn [__fread_chk __fread_unlocked_chk](
+        to: Pointer, room: usize, size: usize, count: usize, stream: *mut Stream,
+    ) -> usize {
+        read_block(call, to, size, stream, || real(to, room, size, count, stream))
+    }
+    fn [fgets fgets_unlocked](to: *mut c_char, limit: c_int, stream: *mut Stream) -> *mut c_char {
+        read_line(call, stream, || real(to, limit, stream))
+    }
+    fn [__fgets_chk __fgets_unlocked_chk](
+        to: *mut c_char, room: usize, limit: c_int, stream: *mut Stream,
+    ) -> *mut c_char {
+        read_line(call, stream, || real(to, room, limit, stream))
+    }
+    fn [fgetc fgetc_unlocked getc getc_unlocked](stream: *mut Stream) -> c_int {
         take(stream, || (real(stream), 1))
     }
-    fn getc(stream: *mut Stream) -> c_int {
-        take(stream, || (real(stream), 1))
+    fn [getchar getchar_unlocked]() -> c_int {
+        take(stdin, || (real(), 1))
     }
 }

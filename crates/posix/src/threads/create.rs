@@ -118,6 +118,24 @@ unsafe extern "C" fn run(launch: Argument) -> Argument {
     unsafe { routine(argument) }
 }
 
+/// Checks run on the program's stack, so one that was sized to fit must grow. The copy shares what
+/// the original points to, and is not to be destroyed.
+fn with_room_for_checks(attributes: &pthread_attr_t) -> Option<pthread_attr_t> {
+    const SMALL: usize = 1 << 20;
+    const ROOM: usize = 32 << 10;
+    let mut copy = *attributes;
+    let (mut start, mut size) = (core::ptr::null_mut(), 0);
+    // SAFETY: all three are locals.
+    unsafe { libc::pthread_attr_getstack(&copy, &mut start, &mut size) };
+    // glibc keeps the top of the stack, which is null unless the program supplies the memory.
+    let is_libcs = start.addr().wrapping_add(size) == 0;
+    (is_libcs && (1..SMALL).contains(&size)).then(|| {
+        // SAFETY: as above.
+        unsafe { libc::pthread_attr_setstacksize(&mut copy, size + ROOM) };
+        copy
+    })
+}
+
 intercept! {
     |call, real|
 
@@ -128,6 +146,8 @@ intercept! {
         if !attributes.is_null() {
             pthread_attr_getdetachstate(attributes, &mut state);
         }
+        let roomier = attributes.as_ref().and_then(with_room_for_checks);
+        let attributes = roomier.as_ref().map_or(attributes, core::ptr::from_ref);
         let start = |id, routine, argument| real(id, attributes, routine, argument);
         create(call, id, (routine, argument), state == libc::PTHREAD_CREATE_DETACHED, start)
     }
