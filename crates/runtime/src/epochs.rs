@@ -10,7 +10,7 @@ use deadheat_model::{Epoch, Lane, Tick};
 use crate::memory::{NoAddressSpace, Table};
 use crate::os;
 use crate::race::ThreadId;
-use crate::stamp::{FIRST_SLOW_EPOCH, QUICK_LANES, RUN_BITS, Stamp};
+use crate::stamp::{FIRST_SLOW_EPOCH, PROXY_EPOCH, QUICK_LANES, RUN_BITS};
 
 const RUN_LENGTH: u64 = 1 << RUN_BITS;
 
@@ -40,7 +40,7 @@ impl Epochs {
             next_slow_run: AtomicU64::new(FIRST_SLOW_RUN + 1),
         };
         epochs
-            .entry(Stamp::PROXY.epoch())
+            .entry(PROXY_EPOCH)
             .store(RUN_LENGTH << ORPHANS_SHIFT, Ordering::Relaxed);
         Ok(epochs)
     }

@@ -23,6 +23,9 @@ pub(crate) const QUICK_LANES: usize = 16;
 /// All other lanes take their epochs from here up.
 pub(crate) const FIRST_SLOW_EPOCH: Epoch = Epoch(1 << (Epoch::BITS - 1));
 
+/// No thread's epoch, and an orphan.
+pub(crate) const PROXY_EPOCH: Epoch = FIRST_SLOW_EPOCH;
+
 /// An interned site with its stack and the locks held there. Never zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct ContextId(pub u32);
@@ -60,8 +63,6 @@ impl Label {
 pub(crate) struct Stamp(pub u64);
 
 impl Stamp {
-    /// Stands for the writes that a sync object keeps. Its epoch is no thread's, and an orphan.
-    pub const PROXY: Self = Self(FIRST_SLOW_EPOCH.0 << EPOCH_SHIFT | Strength::ATOMIC_WRITE.bits());
     const ALLOCATION_BIT: u64 = ALLOCATION as u64;
     pub const RUN_SHIFT: u32 = EPOCH_SHIFT + RUN_BITS;
     /// Two stamps that agree in these bits are from the same thread.
@@ -70,6 +71,12 @@ impl Stamp {
     #[inline]
     pub fn new(epoch: Epoch, label: Label) -> Self {
         Self(epoch.0 << EPOCH_SHIFT | u64::from(label.0))
+    }
+
+    /// Stands in the shadow for accesses like this one that a sync object keeps.
+    #[inline]
+    pub fn proxy(self) -> Self {
+        Self(PROXY_EPOCH.0 << EPOCH_SHIFT | self.strength().bits())
     }
 
     /// The greatest stamp of an epoch.

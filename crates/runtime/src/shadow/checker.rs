@@ -12,7 +12,7 @@ use super::list::{List, SHEET};
 use crate::epochs::Epochs;
 use crate::memory::ArenaCache;
 use crate::scan::{Cover, Found, GROUP, Horizon, Query, Scanner};
-use crate::stamp::{FIRST_SLOW_EPOCH, Stamp};
+use crate::stamp::{FIRST_SLOW_EPOCH, PROXY_EPOCH, Stamp};
 
 /// The memory that a node describes: 64 parts of `2^part_order` bytes.
 #[derive(Clone, Copy, Debug)]
@@ -44,7 +44,7 @@ pub(crate) struct Conflict {
 pub(crate) struct Checker {
     pub clock: ThreadClock,
     pub conflicts: Vec<Conflict>,
-    /// Conflicts with [`Stamp::PROXY`], which are yet to be judged.
+    /// Conflicts with a [proxy](Stamp::proxy), which are yet to be judged.
     pub proxies_met: Vec<Conflict>,
     /// Accesses that were on record already. Many of them mean that the filter is too small.
     pub repeats: usize,
@@ -132,16 +132,32 @@ impl Checker {
     #[cold]
     #[inline(never)]
     pub(super) fn settle(&mut self, list: &mut List, extent: Extent, parts: u64, current: Stamp) {
+        let (masks, stamps) = list.columns();
+        self.meet(masks, stamps, extent, parts, current);
+        self.lists_made += usize::from(list.add(parts, current, &mut self.memory));
+    }
+
+    /// Compares an access with each record that it overlaps.
+    #[inline]
+    pub(super) fn meet(
+        &mut self,
+        masks: &mut [u64],
+        stamps: &[u64],
+        extent: Extent,
+        parts: u64,
+        current: Stamp,
+    ) {
         let strength = current.strength();
-        let met = list
-            .records()
-            .filter(|(mask, stamp)| **mask & parts != 0 && *stamp != current);
+        let records = masks
+            .iter_mut()
+            .zip(stamps.iter().map(|&stamp| Stamp(stamp)));
+        let met = records.filter(|(mask, stamp)| **mask & parts != 0 && *stamp != current);
         for (mask, previous) in met {
-            if !self.follows(previous) {
+            if !current.is_allocation() && !self.follows(previous) {
                 if !strength.conflicts_with(previous.strength()) {
                     continue;
                 }
-                let found = if previous == Stamp::PROXY {
+                let found = if previous.epoch() == PROXY_EPOCH {
                     &mut self.proxies_met
                 } else {
                     &mut self.conflicts
@@ -157,7 +173,6 @@ impl Checker {
                 *mask &= !parts;
             }
         }
-        self.lists_made += usize::from(list.add(parts, current, &mut self.memory));
     }
 }
 

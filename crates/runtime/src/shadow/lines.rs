@@ -3,7 +3,8 @@
 use deadheat_model::Lane;
 
 use super::checker::{Checker, Extent};
-use super::list::{List, Locked, ReaderMark, SHEET, Slot};
+use super::crowd::{self, CROWD};
+use super::list::{List, Locked, ReaderMark, Slot};
 use super::replicas::Replicas;
 use super::tree::Region;
 use crate::arch::{Task, Vectors};
@@ -80,9 +81,10 @@ impl Lines {
         let LineAccess { line, bytes, stamp } = access;
         let lane = checker.clock.now().lane();
         let mut list = self.open(line, lane, stamp.only_reads(), checker);
-        checker.record(scanner, &mut list, Extent::line(line), bytes, stamp);
-        if list.capacity() > SHEET && !stamp.only_reads() {
-            list.shrink(&mut checker.memory);
+        if list.capacity() < CROWD {
+            checker.record(scanner, &mut list, Extent::line(line), bytes, stamp);
+        } else {
+            crowd::record(checker, &mut list, Extent::line(line), bytes, stamp);
         }
         list.note_access(self.reader_mark(lane), stamp.only_reads());
     }

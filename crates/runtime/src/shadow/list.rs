@@ -17,8 +17,10 @@ use crate::stamp::Stamp;
 const RECORD_ORDER: u32 = 4;
 const ORDER_BITS: usize = 31;
 const ADDRESS_BITS: usize = ADDRESS_LIMIT - 1 - ORDER_BITS;
+/// The list is as [`crowd`](super::crowd) left it.
+const SORTED: usize = ADDRESS_LIMIT;
 /// The next bits name the lane that read the line last.
-const READER_SHIFT: u32 = 47;
+const READER_SHIFT: u32 = 48;
 const READER_BITS: usize = ONE_SHARED_READ - (1 << READER_SHIFT);
 /// The top bits count how often the reader has changed since the last write.
 const ONE_SHARED_READ: usize = 1 << 58;
@@ -71,6 +73,12 @@ impl List {
     /// The masks and the stamps of a list that is present.
     #[inline]
     pub fn columns(&mut self) -> (&mut [u64], &mut [u64]) {
+        self.0 &= !SORTED;
+        self.columns_as_they_are()
+    }
+
+    #[inline]
+    fn columns_as_they_are(&mut self) -> (&mut [u64], &mut [u64]) {
         debug_assert!(self.is_present());
         let capacity = self.capacity();
         // SAFETY: the list owns an initialised block of this size, or is `EMPTY`, whose address
@@ -105,8 +113,7 @@ impl List {
     /// Adds a record, with no check. Returns whether the list had to grow.
     pub fn add(&mut self, mask: u64, stamp: Stamp, memory: &mut ArenaCache) -> bool {
         let (masks, stamps) = self.columns();
-        let same = stamps.iter().position(|&held| held == stamp.0);
-        let place = same.or_else(|| masks.iter().position(|&held| held == 0));
+        let place = place(masks, stamps, stamp);
         match place {
             Some(index) => (masks[index], stamps[index]) = (masks[index] | mask, stamp.0),
             None => self.grow_with(mask, stamp, memory),
@@ -122,9 +129,7 @@ impl List {
             (masks[index], stamps[index]) = (*mask, stamp.0);
         }
         (masks[length], stamps[length]) = (mask, stamp.0);
-        larger.0 |= self.0 & SHARING_BITS;
-        self.remove(memory);
-        *self = larger;
+        self.replace(larger, memory);
     }
 
     /// Adds the records of `other` that are `wanted`, with no check.
@@ -148,16 +153,20 @@ impl List {
         }
     }
 
-    /// Moves the records to a smaller block, if a crowd of readers has left this one nearly empty.
-    #[cold]
-    pub fn shrink(&mut self, memory: &mut ArenaCache) {
-        let live = self.records().filter(|(mask, _)| **mask != 0).count();
-        if live < self.capacity() / 4 {
-            let mut smaller = Self::with_room(live * 2, memory);
-            smaller.copy_from(self, memory, |_| true);
-            self.remove(memory);
-            *self = smaller;
-        }
+    /// Takes the records of `other` in place of its own.
+    pub fn replace(&mut self, other: Self, memory: &mut ArenaCache) {
+        let sharing = self.0 & SHARING_BITS;
+        self.remove(memory);
+        self.0 = other.0 | sharing;
+    }
+
+    pub fn mark_sorted(&mut self) {
+        self.0 |= SORTED;
+    }
+
+    /// The columns of a list that is still sorted, for one who keeps it so.
+    pub fn sorted_columns(&mut self) -> Option<(&mut [u64], &mut [u64])> {
+        (self.0 & SORTED != 0).then(|| self.columns_as_they_are())
     }
 
     #[inline]
@@ -190,6 +199,12 @@ impl List {
         }
         self.0 = ABSENT;
     }
+}
+
+/// The record that has this stamp, or else a vacant one.
+pub(super) fn place(masks: &[u64], stamps: &[u64], stamp: Stamp) -> Option<usize> {
+    let same = stamps.iter().position(|&held| held == stamp.0);
+    same.or_else(|| masks.iter().position(|&held| held == 0))
 }
 
 /// Where a node's list lives while no thread works on it.

@@ -2,6 +2,7 @@
 
 mod batch;
 mod checker;
+mod crowd;
 mod lines;
 mod list;
 mod range;

@@ -51,6 +51,8 @@ impl Replicas {
             *replica = List::EMPTY;
             replica.copy_from(original, memory, |stamp| !stamp.only_reads());
         }
+        // Lanes that share a replica count up as if it were a line, which would keep it off the fast path.
+        replica.end_sharing();
         replica
     }
 

@@ -2,8 +2,8 @@
 
 mod object;
 mod table;
-mod writers;
+mod uses;
 
 pub(crate) use object::{SyncObject, SyncState};
 pub(crate) use table::{SpareObjects, SyncTable, WORD};
-pub(crate) use writers::Writers;
+pub(crate) use uses::Uses;

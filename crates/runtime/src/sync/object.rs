@@ -8,13 +8,13 @@ use core::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize, Ordering, fence};
 
 use deadheat_model::{Barrier, SyncClock, Tick};
 
-use super::writers::Writers;
+use super::uses::Uses;
 use crate::lock::wait_until;
 
 #[derive(Default)]
 pub(crate) struct SyncState {
     pub clock: SyncClock,
-    pub writers: Writers,
+    pub uses: Uses,
     pub extra: Option<Box<Extra>>,
 }
 

@@ -9,7 +9,7 @@ use deadheat_model::{AccessKind, MemoryOrder};
 use super::Thread;
 use crate::history::Description;
 use crate::site::Site;
-use crate::sync::SyncObject;
+use crate::sync::{SyncObject, Uses};
 
 impl Thread {
     /// `load` may run more than once.
@@ -72,7 +72,7 @@ impl Thread {
         };
         self.flush();
         let mut state = object.lock();
-        self.record_atomic_write(&mut state.writers, site, address, size);
+        self.record_atomic_write(&mut state.uses, site, address, size);
         self.fences
             .store(&mut self.checker.clock, &mut state.clock, order);
         store();
@@ -117,7 +117,7 @@ impl Thread {
         match state {
             Some(mut state) if wrote => {
                 // Whoever acquires this may free the atomic, so our access must be on record first.
-                self.record_atomic_write(&mut state.writers, site, address, size);
+                self.record_atomic_write(&mut state.uses, site, address, size);
                 self.fences
                     .modify(&mut self.checker.clock, &mut state.clock, order);
                 drop(state);
@@ -145,6 +145,12 @@ impl Thread {
         if order.releases() {
             self.tick();
         }
+    }
+
+    #[inline(always)]
+    fn record_atomic_write(&mut self, uses: &mut Uses, site: Site, address: usize, size: usize) {
+        let label = self.label(Description::atomic(site, AccessKind::AtomicWrite, size));
+        self.record_use(uses, label, address, size);
     }
 
     #[inline]

@@ -1,48 +1,43 @@
-//! Keeps the writes to a busy atomic out of the shadow.
+//! Keeps the writes to a busy atomic, and the takings of a busy mutex, out of the shadow.
 //!
-//! Such a write holds the sync object's lock anyway, and going to the shadow too would move two more
-//! cache lines between cores. So the object keeps the stamps, and the shadow has a *proxy*: an atomic
-//! write that nothing happens after. A plain access that meets the proxy sends the stamps
-//! back to the shadow, and is checked again. Until then, a write that follows one of those
-//! stamps also follows every plain access, and needs no check.
+//! Such a use holds the sync object's lock anyway, and going to the shadow too would move two more
+//! cache lines between cores. So the object keeps the stamps, and the shadow has a *proxy*: a like
+//! access that nothing happens after. A plain access that conflicts with the proxy sends the stamps
+//! back to the shadow, and is checked again. Until then, a use that follows one of those stamps also
+//! follows every plain access that it conflicts with, and needs no check.
 
 use core::ops::Range;
 
-use deadheat_model::AccessKind;
-
 use super::Thread;
 use crate::bits;
-use crate::history::Description;
 use crate::shadow::{Conflict, LINE};
-use crate::site::Site;
-use crate::stamp::Stamp;
-use crate::sync::{WORD, Writers};
+use crate::stamp::{Label, Stamp};
+use crate::sync::{Uses, WORD};
 
 impl Thread {
-    /// Puts an atomic write on record at once, with its object locked. The log must be checked.
+    /// Puts an atomic access on record at once, with its object locked. The log must be checked.
     #[inline(always)]
-    pub(super) fn record_atomic_write(
+    pub(super) fn record_use(
         &mut self,
-        writers: &mut Writers,
-        site: Site,
+        uses: &mut Uses,
+        label: Label,
         address: usize,
         size: usize,
     ) {
         if self.ignore_depth > 0 {
             return;
         }
-        let label = self.label(Description::atomic(site, AccessKind::AtomicWrite, size));
         let stamp = self.stamp(label);
-        if !writers.replace(stamp, size, |earlier| self.checker.follows(earlier)) {
-            self.record_in_shadow(writers, address..address + size, stamp);
+        if !uses.replace(stamp, size, |earlier| self.checker.follows(earlier)) {
+            self.record_in_shadow(uses, address..address + size, stamp);
         }
     }
 
-    fn record_in_shadow(&mut self, writers: &mut Writers, bytes: Range<usize>, stamp: Stamp) {
+    fn record_in_shadow(&mut self, uses: &mut Uses, bytes: Range<usize>, stamp: Stamp) {
         let shadow = &self.detector.shadow;
         shadow.check_range(&mut self.checker, bytes.clone(), stamp);
-        if bytes.start % WORD + bytes.len() <= WORD && writers.offer(stamp, bytes.len() as u8) {
-            shadow.exchange(&mut self.checker, bytes, None, [Stamp::PROXY]);
+        if bytes.start % WORD + bytes.len() <= WORD && uses.offer(stamp, bytes.len() as u8) {
+            shadow.exchange(&mut self.checker, bytes, None, [stamp.proxy()]);
         }
     }
 
@@ -66,7 +61,7 @@ impl Thread {
             let words = (0..LINE)
                 .step_by(WORD)
                 .filter(|&at| parts & bits::run(at, WORD) != 0);
-            words.for_each(|at| self.return_writes(extent.start + at));
+            words.for_each(|at| self.return_uses(extent.start + at));
             self.detector
                 .shadow
                 .check_line(&mut self.checker, extent.start, parts, current);
@@ -75,15 +70,15 @@ impl Thread {
         self.checker.proxies_met.clear();
     }
 
-    fn return_writes(&mut self, word: usize) {
+    fn return_uses(&mut self, word: usize) {
         for object in self.detector.syncs.in_word(word) {
             let mut state = object.lock();
-            let (address, writers) = (object.address(), core::mem::take(&mut state.writers));
-            if writers.size() > 0 {
-                let (bytes, proxy) = (address..address + writers.size(), Some(Stamp::PROXY));
+            let (address, uses) = (object.address(), core::mem::take(&mut state.uses));
+            if let Some((size, proxy)) = uses.kept() {
+                let (bytes, proxy) = (address..address + size, Some(proxy));
                 self.detector
                     .shadow
-                    .exchange(&mut self.checker, bytes, proxy, writers.stamps());
+                    .exchange(&mut self.checker, bytes, proxy, uses.stamps());
             }
         }
     }

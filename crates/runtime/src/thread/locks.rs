@@ -39,21 +39,24 @@ impl Thread {
             size: None,
             lock_mode: Some(mode),
         });
-        let object = self.detector.syncs.find(address);
-        // Until the lock has ordered us once, it cannot vouch for its own initialisation.
-        if object.is_some_and(|object| !self.checker.clock.knows(object.first_release())) {
-            self.read_lock_word(address, label);
-        }
         self.flush();
-        if let Some(object) = object {
-            let state = object.lock();
-            self.checker.clock.acquire(&state.clock);
-            if mode == LockMode::Exclusive {
+        match (self.detector.syncs.find(address), mode) {
+            (Some(object), LockMode::Exclusive) => {
+                self.check_initialised(object, address, label);
+                let mut state = object.lock();
+                self.checker.clock.acquire(&state.clock);
                 if let Some(extra) = &state.extra {
                     self.checker.clock.acquire(&extra.readers);
                 }
                 self.note_relock(address, state.version());
+                self.record_use(&mut state.uses, label, address, 1);
             }
+            (Some(object), LockMode::Shared) => {
+                self.check_initialised(object, address, label);
+                self.checker.clock.acquire(&object.lock().clock);
+                self.read_lock_word(address, label);
+            }
+            (None, _) => self.read_lock_word(address, label),
         }
         let held = Held {
             address,
@@ -65,7 +68,19 @@ impl Thread {
             .lock_signature
             .update(|sum| sum.wrapping_add(held.signature()));
         self.remember_lock(address, self.stamp(label));
-        self.read_lock_word(address, label);
+    }
+
+    /// Until a lock has ordered this thread once, it cannot vouch for its own initialisation.
+    #[inline]
+    fn check_initialised(&mut self, object: &SyncObject, address: usize, label: Label) {
+        if self.ignore_depth == 0 && !self.checker.clock.knows(object.first_release()) {
+            self.check_range(address..address + 1, label);
+            // The read after the acquire takes its place. This one would outlast all others.
+            let stamp = self.stamp(label);
+            self.detector
+                .shadow
+                .exchange(&mut self.checker, address..address + 1, Some(stamp), []);
+        }
     }
 
     #[inline]
@@ -105,7 +120,6 @@ impl Thread {
         self.flush();
         let object = self.sync_object(address);
         let mut state = object.lock();
-        object.note_release(self.checker.clock.now());
         if held.is_some_and(|held| held.mode == LockMode::Shared) {
             self.checker
                 .clock
@@ -113,6 +127,7 @@ impl Thread {
             drop(state);
             self.tick();
         } else {
+            object.note_release(self.checker.clock.now());
             self.checker.clock.release(&mut state.clock);
             self.tick_after_unlock(address, state.unlock());
         }

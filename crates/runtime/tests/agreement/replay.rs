@@ -199,6 +199,10 @@ impl Play {
                     }
                 }
             }
+            Step::Crowd {
+                ref bytes,
+                straggler,
+            } => self.crowd(who, bytes, straggler),
             Step::Lock(lock, mode) => _ = self.lock(who, lock % LOCKS, mode),
             Step::Unlock => self.unlock(who),
             Step::Acquire(index) => {
@@ -235,6 +239,26 @@ impl Play {
                 writes,
             } => self.use_block(who, block, offset, writes),
             Step::FreeOrAllocate(block) => self.free_or_allocate(who, block),
+        }
+    }
+
+    fn crowd(&mut self, who: usize, bytes: &Range<usize>, straggler: bool) {
+        let first = self.players.len();
+        for reader in first..first + 200 {
+            self.step(who, &Step::Spawn);
+            self.access(reader, bytes, false);
+            self.step(reader, &Step::Fence(MemoryOrder::Release));
+            // Writes next door keep the line from being replicated.
+            self.step(
+                who,
+                &Step::Guarded {
+                    bytes: bytes.end..bytes.end + 1,
+                    writes: true,
+                },
+            );
+        }
+        for reader in (first + usize::from(straggler)..self.players.len()).rev() {
+            self.end(reader, who, true);
         }
     }
 

@@ -43,6 +43,11 @@ pub enum Step {
         writes: [bool; 2],
         rounds: usize,
     },
+    /// Hundreds of new threads read the same bytes, and all but perhaps one are joined.
+    Crowd {
+        bytes: Range<usize>,
+        straggler: bool,
+    },
     Lock(usize, LockMode),
     Unlock,
     Acquire(usize),
@@ -128,5 +133,12 @@ fn step() -> impl Strategy<Value = Step> {
 /// A step, and a number that picks one of the live threads.
 pub fn turn() -> impl Strategy<Value = (usize, Step)> {
     let sweep = (offset(), any::<bool>()).prop_map(|(first, writes)| Step::Sweep { first, writes });
-    (0..60usize, prop_oneof![500 => step(), 1 => sweep])
+    let crowd = (offset(), any::<bool>()).prop_map(|(at, straggler)| Step::Crowd {
+        bytes: at..at + 2,
+        straggler,
+    });
+    (
+        0..60usize,
+        prop_oneof![500 => step(), 1 => sweep, 1 => crowd],
+    )
 }
