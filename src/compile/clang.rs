@@ -25,6 +25,8 @@ pub fn additions(compiler: &Compiler, request: &Request, cache: &Cache) -> Resul
             false => ["-fsanitize=thread", "-fno-sanitize-link-runtime"],
         });
         overrides.extend(NO_INVENTED_ACCESSES);
+        // It joins the accesses of neighbouring lines, after which a report would name the wrong one.
+        overrides.push("-fno-slp-vectorize");
         if tuned::is_wanted_and_works(compiler, &request.settings, cache)? {
             overrides.push(&seed);
             environment = tuned::environment(&request.settings, cache)?;
@@ -33,7 +35,7 @@ pub fn additions(compiler: &Compiler, request: &Request, cache: &Cache) -> Resul
             ));
         } else {
             // clang's own pass skips accesses wider than 16 bytes, and masked ones.
-            overrides.extend(["-fno-vectorize", "-fno-slp-vectorize"]);
+            overrides.push("-fno-vectorize");
         }
     }
     Ok(Additions {

@@ -22,6 +22,7 @@ int main(void) {
     if (pipe(ends)) return 1;
     in = fdopen(ends[0], "r");
     out = fdopen(ends[1], "w");
+    if (!in || !out) abort();
     pthread_t sender = start(sends, way);
     char word[2] = "7";
     if (way % 2 ? getc_unlocked(in) != '7' : fscanf(in, "%1s", word) != 1) return 1;

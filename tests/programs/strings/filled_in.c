@@ -23,9 +23,11 @@ static int compare(const void *a, const void *b) { return a < b ? -1 : a > b; }
 THREAD(call) {
   time_t zero = 0;
   char *beyond = &places[2].bytes[8];
+  // NOLINTBEGIN(bugprone-unchecked-string-to-number-conversion): sscanf is under test.
   int found = sscanf("12 % 7", "%hd %% %*d %c", &places[0].number, beyond);  // <- race
   found += sscanf("x ab]c,", "%*[]x] %[]a-c]", places[1].bytes);             // <- race
   found += sscanf("2.5", "%lf", &places[2].real);                            // <- race
+  // NOLINTEND(bugprone-unchecked-string-to-number-conversion)
   qsort(places[3].bytes, 3, 3, compare);                                     // <- race
   stat("/", &places[4].status);                                              // <- race
   gmtime_r(&zero, &places[5].date);                                          // <- race
