@@ -43,3 +43,37 @@ pub fn probes(size: u8, alignment: u64) -> Vec<(u8, Probe)> {
     probes.push((size - 1, Probe::Tail(piece)));
     probes
 }
+
+#[cfg(test)]
+mod tests {
+    use alloc::collections::BTreeSet;
+
+    use super::{GRANULE, INLINE_SIZES, probes};
+    use crate::Direction;
+    use crate::filter::UNREAD_SHIFT;
+
+    /// The bytes that the probes ask about, or `None` if one of them always fails.
+    fn probed(address: usize, size: u8, alignment: u64) -> Option<BTreeSet<usize>> {
+        let mut bytes = BTreeSet::new();
+        for (distance, probe) in probes(size, alignment) {
+            let at = address + usize::from(distance);
+            let bits = Some(probe.test_bits(Direction::Read, at % GRANULE)).filter(|&b| b != !0)?;
+            let asked = (0..GRANULE).filter(|byte| bits >> UNREAD_SHIFT >> byte & 1 != 0);
+            bytes.extend(asked.map(|byte| at - at % GRANULE + byte));
+        }
+        Some(bytes)
+    }
+
+    #[test]
+    fn probes_ask_about_exactly_the_bytes_of_the_access() {
+        for size in INLINE_SIZES {
+            for address in 64..64 + 2 * GRANULE {
+                let bytes: BTreeSet<_> = (address..address + usize::from(size)).collect();
+                assert_eq!(probed(address, size, 1), Some(bytes.clone()));
+                let if_aligned = probed(address, size, size.into());
+                let is_aligned = address % usize::from(size) == 0;
+                assert!(if_aligned == Some(bytes) || if_aligned.is_none() && !is_aligned);
+            }
+        }
+    }
+}
