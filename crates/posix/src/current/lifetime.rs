@@ -99,6 +99,13 @@ pub fn abandon(unborn: ThreadHandle) {
     resume_signals();
 }
 
+pub fn is_detached(attributes: &libc::pthread_attr_t) -> bool {
+    let mut state = libc::PTHREAD_CREATE_JOINABLE;
+    // SAFETY: the state goes to a local.
+    unsafe { pthread_attr_getdetachstate(attributes, &mut state) };
+    state == libc::PTHREAD_CREATE_DETACHED
+}
+
 pub fn own_id() -> libc::pthread_t {
     // SAFETY: it has no precondition.
     unsafe { libc::pthread_self() }
@@ -164,16 +171,15 @@ impl Memory {
     pub fn of_this_thread() -> Self {
         let mut attributes = MaybeUninit::uninit();
         let (mut low, mut size) = (ptr::null_mut(), 0);
-        let mut detach_state = libc::PTHREAD_CREATE_JOINABLE;
+        let mut detached = false;
         // SAFETY: the attributes are read and destroyed only if they were filled in.
         unsafe {
             if libc::pthread_getattr_np(libc::pthread_self(), attributes.as_mut_ptr()) == 0 {
                 libc::pthread_attr_getstack(attributes.as_ptr(), &mut low, &mut size);
-                pthread_attr_getdetachstate(attributes.as_ptr(), &mut detach_state);
+                detached = is_detached(attributes.assume_init_ref());
                 libc::pthread_attr_destroy(attributes.as_mut_ptr());
             }
         }
-        let detached = detach_state == libc::PTHREAD_CREATE_DETACHED;
         let block = low as usize..low as usize + size;
         let tls = crate::loader::static_tls();
         if block.contains(&tls.start) {

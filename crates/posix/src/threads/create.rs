@@ -17,10 +17,6 @@ type Argument = *mut c_void;
 /// A C11 routine gives an `int`, in the same register.
 type Routine = unsafe extern "C" fn(Argument) -> Argument;
 
-unsafe extern "C" {
-    fn pthread_attr_getdetachstate(attributes: *const pthread_attr_t, state: *mut c_int) -> c_int;
-}
-
 struct Launch {
     handle: ThreadHandle,
     thread: ThreadId,
@@ -142,14 +138,11 @@ intercept! {
     fn pthread_create(
         id: *mut pthread_t, attributes: *const pthread_attr_t, routine: Routine, argument: Argument,
     ) -> c_int {
-        let mut state = libc::PTHREAD_CREATE_JOINABLE;
-        if !attributes.is_null() {
-            pthread_attr_getdetachstate(attributes, &mut state);
-        }
+        let detached = attributes.as_ref().is_some_and(lifetime::is_detached);
         let roomier = attributes.as_ref().and_then(with_room_for_checks);
         let attributes = roomier.as_ref().map_or(attributes, core::ptr::from_ref);
         let start = |id, routine, argument| real(id, attributes, routine, argument);
-        create(call, id, (routine, argument), state == libc::PTHREAD_CREATE_DETACHED, start)
+        create(call, id, (routine, argument), detached, start)
     }
 
     fn thrd_create(id: *mut pthread_t, routine: Routine, argument: Argument) -> c_int {

@@ -199,7 +199,9 @@ impl Batch {
             if let Some(later) = visits.get(index + AHEAD) {
                 later.slot.prefetch_records();
             }
-            let Some(mut list) = visit.slot.try_lock_ordinary() else {
+            let list = visit.slot.try_lock_ordinary();
+            let Some(mut list) = list.or_else(|| lines.open_if_ordinary(visit.line, checker))
+            else {
                 check_slowly(lines, checker, visit.line, chain(visit.latest, items));
                 continue;
             };

@@ -4,7 +4,7 @@ use deadheat_model::Lane;
 
 use super::checker::{Checker, Extent};
 use super::crowd::{self, CROWD};
-use super::list::{List, Locked, ReaderMark, Slot};
+use super::list::{List, Locked, ReaderMark, SHEET, Slot};
 use super::replicas::Replicas;
 use super::tree::Region;
 use crate::arch::{Task, Vectors};
@@ -66,7 +66,14 @@ impl Lines {
         ReaderMark::new(if self.may_replicate { lane } else { Lane(0) })
     }
 
-    /// For a line in any state: absent, replicated, locked or very long.
+    /// Waits for a line, or splits it off, and gives its list unless that is replicated or very long.
+    #[inline(never)]
+    pub fn open_if_ordinary(&self, line: usize, checker: &mut Checker) -> Option<Locked<'_>> {
+        let list = self.regions.get_or_make(line).open_line(line, checker);
+        (!list.is_replicated() && list.capacity() <= SHEET).then_some(list)
+    }
+
+    /// For a line in any state.
     #[inline(never)]
     pub fn check_slowly(&self, checker: &mut Checker, access: LineAccess) {
         self.vectors.run(CheckLine {
@@ -99,6 +106,13 @@ impl Lines {
                 .replicas
                 .open(line, lane, &mut list, &mut checker.memory);
         }
+        self.recall(line, &mut list, checker);
+        list
+    }
+
+    /// Locks the line's own list, and makes it complete.
+    pub fn open_own(&self, line: usize, checker: &mut Checker) -> Locked<'_> {
+        let mut list = self.regions.get_or_make(line).open_line(line, checker);
         self.recall(line, &mut list, checker);
         list
     }

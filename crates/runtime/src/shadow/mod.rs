@@ -11,8 +11,8 @@ mod tree;
 
 use core::ops::Range;
 
-pub(crate) use self::batch::Batch;
 use self::batch::CheckBatch;
+pub(crate) use self::batch::{Batch, SHORT};
 pub(crate) use self::checker::{Checker, Conflict};
 use self::lines::{LineAccess, Lines};
 use self::range::Sweep;
@@ -45,7 +45,7 @@ impl Shadow {
         self.lists.reserved_bytes()
     }
 
-    /// Each access is an address, a size of at most [`batch::SHORT`], and a label.
+    /// Each access is an address, a size of at most [`SHORT`], and a label.
     #[inline]
     pub fn check_batch(
         &'static self,
@@ -88,16 +88,9 @@ impl Shadow {
         old: Option<Stamp>,
         new: impl IntoIterator<Item = Stamp>,
     ) {
-        let (line, parts) = (
-            bytes.start - bytes.start % LINE,
-            bits::run(bytes.start % LINE, bytes.len()),
-        );
-        let mut list = self
-            .lines
-            .regions
-            .get_or_make(line)
-            .open_line(line, checker);
-        self.lines.recall(line, &mut list, checker);
+        let offset = bytes.start % LINE;
+        let parts = bits::run(offset, bytes.len());
+        let mut list = self.lines.open_own(bytes.start - offset, checker);
         list.records()
             .filter(|&(_, stamp)| Some(stamp) == old)
             .for_each(|(mask, _)| *mask &= !parts);

@@ -74,9 +74,8 @@ impl<'a, S: Scanner> Sweep<'a, S> {
                 self.checker,
                 LineAccess { line, bytes, stamp },
             );
-        } else if let Some(region) = self.region(line) {
-            let mut list = region.open_line(line, self.checker);
-            self.lines.recall(line, &mut list, self.checker);
+        } else if self.region(line).is_some() {
+            let mut list = self.lines.open_own(line, self.checker);
             self.apply(&mut list, Extent::line(line), bytes);
         }
     }

@@ -9,13 +9,13 @@ use deadheat_model::{AccessKind, Strength};
 use super::Thread;
 use crate::history::Description;
 use crate::memory::ADDRESS_LIMIT;
-use crate::shadow::LINE;
+use crate::shadow;
 use crate::site::Site;
 use crate::stamp::Label;
 use crate::workspace::Shape;
 
 /// Up to this length an access goes through the filter and the log.
-const SHORT: usize = 2 * LINE;
+const SHORT: usize = shadow::SHORT / 2;
 
 fn direction(kind: AccessKind) -> Direction {
     if kind.strength().covers(Strength::ATOMIC_WRITE) {
