@@ -43,6 +43,38 @@ struct Visit {
     latest: Item,
 }
 
+impl Visit {
+    #[inline(always)]
+    fn new(line: usize, slot: &'static Slot, bytes: u64, label: Label) -> Self {
+        let latest = Item {
+            bytes,
+            label,
+            earlier: NO_ITEM,
+        };
+        Self {
+            cover: Cover::of(bytes, label.strength()),
+            line,
+            slot,
+            latest,
+        }
+    }
+
+    /// Returns whether the former latest item has moved to `items[spare]`.
+    #[inline(always)]
+    fn add(&mut self, bytes: u64, label: Label, items: &mut [Item], spare: usize) -> bool {
+        let former = self.latest;
+        let merges = former.label == label;
+        items[spare] = former;
+        self.cover.add(Cover::of(bytes, label.strength()));
+        self.latest = Item {
+            bytes: bytes | select_unpredictable(merges, former.bytes, 0),
+            label,
+            earlier: select_unpredictable(merges, former.earlier, spare as u16),
+        };
+        !merges
+    }
+}
+
 /// A thread's scratch space.
 pub(crate) struct Batch {
     visits: Vec<Visit>,
@@ -94,21 +126,9 @@ impl Batch {
     #[cold]
     fn make_room(&mut self, length: usize) {
         static NO_SLOT: Slot = bytemuck::zeroed();
-        let latest = Item {
-            bytes: 0,
-            label: Label(0),
-            earlier: NO_ITEM,
-        };
-        self.visits.resize(
-            length,
-            Visit {
-                cover: Cover::NONE,
-                line: 0,
-                slot: &NO_SLOT,
-                latest,
-            },
-        );
-        self.items.resize(length, latest);
+        let unused = Visit::new(0, &NO_SLOT, 0, Label(0));
+        self.visits.resize(length, unused);
+        self.items.resize(length, unused.latest);
     }
 
     /// Returns the number of visits.
@@ -127,48 +147,22 @@ impl Batch {
                 let offset = address % LINE;
                 let here = size.min(LINE - offset);
                 let (line, bytes) = (address - offset, bits::run(offset, here));
-                let cover = Cover::of(bytes, label.strength());
                 let hash = line / LINE + if BY_SITE { label.0 as usize * 37 } else { 0 };
                 let position = &mut self.positions[hash % HASH_SLOTS];
-                let known = visits[..length]
-                    .get_mut(usize::from(*position))
-                    .filter(|visit| {
-                        (visit.line == line) & (!BY_SITE | (visit.latest.label == label))
-                    });
-                if let Some(visit) = known {
-                    visit.cover.add(cover);
-                    let Item {
-                        bytes: held,
-                        earlier,
-                        ..
-                    } = visit.latest;
-                    let merges = BY_SITE || visit.latest.label == label;
-                    if !BY_SITE {
-                        items[item_count] = visit.latest;
+                match visits[..length].get_mut(usize::from(*position)) {
+                    Some(visit) if BY_SITE && visit.line == line && visit.latest.label == label => {
+                        visit.latest.bytes |= bytes;
                     }
-                    let bytes = bytes | select_unpredictable(merges, held, 0);
-                    let earlier = select_unpredictable(merges, earlier, item_count as u16);
-                    visit.latest = Item {
-                        bytes,
-                        label,
-                        earlier,
-                    };
-                    item_count += usize::from(!merges);
-                } else {
-                    let slot = lines.slot(line);
-                    lines.likely_slot(slot, line, reader).prefetch();
-                    visits[length] = Visit {
-                        cover,
-                        line,
-                        slot,
-                        latest: Item {
-                            bytes,
-                            label,
-                            earlier: NO_ITEM,
-                        },
-                    };
-                    *position = length as u16;
-                    length += 1;
+                    Some(visit) if !BY_SITE && visit.line == line => {
+                        item_count += usize::from(visit.add(bytes, label, items, item_count));
+                    }
+                    _ => {
+                        let slot = lines.slot(line);
+                        lines.likely_slot(slot, line, reader).prefetch();
+                        visits[length] = Visit::new(line, slot, bytes, label);
+                        *position = length as u16;
+                        length += 1;
+                    }
                 }
                 if size == here {
                     break;
@@ -177,8 +171,13 @@ impl Batch {
                 (address, size) = (address.wrapping_add(here), size - here);
             }
         }
+        if BY_SITE {
+            for Visit { cover, latest, .. } in &mut visits[..length] {
+                *cover = Cover::of(latest.bytes, latest.label.strength());
+            }
+        }
         if reader.is_some() {
-            for visit in visits[..length].iter_mut() {
+            for visit in &mut visits[..length] {
                 let replica = lines.likely_slot(visit.slot, visit.line, reader);
                 visit.slot = select_unpredictable(visit.cover.only_reads(), replica, visit.slot);
             }

@@ -208,16 +208,16 @@ impl Filter {
         }
     }
 
-    /// Empties the filter and the log, and goes back to the first size.
+    /// Empties the filter and the log, and gives up the memory of a large filter.
     pub fn shrink(&mut self) {
         self.take_back();
-        if size_of_val(self.control.filter_entries()) > FIRST_BYTES {
+        if size_of_val(self.control.filter_entries()) > CHEAP_BYTES {
             self.discard();
         }
         self.clear();
     }
 
-    /// Like [`Self::shrink`], but trusts neither the log nor the list to name all that is filled.
+    /// Goes back to an empty filter of the first size. Trusts neither the log nor the list to name all that is filled.
     pub fn discard(&mut self) {
         self.take_back();
         self.control.discard_filter();
