@@ -1,6 +1,9 @@
-//! Sets of up to 64 neighbouring things.
+//! Sets of up to 64 neighbouring things, and hashing of one word.
 
 use core::ops::Range;
+
+/// 2^64 over the golden ratio. The top bits of a product with it make a good hash.
+pub(crate) const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// The set of `count` bits from `first` on. `count` is from 1 to `64 - first`.
 #[inline(always)]

@@ -11,7 +11,7 @@ use crate::memory::{NoAddressSpace, Table, or_die};
 use crate::stamp::Label;
 
 /// A slot's offset is `(key * MULTIPLIER) >> 32`, masked. Collisions go to the next slot.
-pub const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
+pub const MULTIPLIER: u64 = crate::bits::SPREAD;
 /// Stands for the call signature at a site that has too many stacks to tell apart.
 pub const ANY_STACK: u32 = 0x5bd1_e995;
 

@@ -23,7 +23,7 @@ impl Held {
     /// Its share of the lock signature.
     #[inline]
     fn signature(self) -> u32 {
-        let spread = u64::from(self.context.0).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let spread = u64::from(self.context.0).wrapping_mul(crate::bits::SPREAD);
         ((spread ^ spread >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 32) as u32
     }
 }

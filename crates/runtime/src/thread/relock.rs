@@ -29,7 +29,7 @@ impl Relock {
     #[inline]
     fn confidence(&mut self, mutex: usize) -> &mut u8 {
         &mut self.confidence
-            [mutex.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (usize::BITS - SLOTS.ilog2())]
+            [mutex.wrapping_mul(crate::bits::SPREAD as usize) >> (usize::BITS - SLOTS.ilog2())]
     }
 
     /// The last unlock will not be undone.

@@ -217,7 +217,8 @@ impl Filter {
         self.clear();
     }
 
-    /// Goes back to an empty filter of the first size. Trusts neither the log nor the list to name all that is filled.
+    /// Goes back to an empty filter of the first size. Trusts neither the log nor the list to name
+    /// all that is filled.
     pub fn discard(&mut self) {
         self.take_back();
         self.control.discard_filter();

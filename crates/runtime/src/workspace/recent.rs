@@ -43,7 +43,7 @@ impl Recent {
     /// Returns whether the access is new in this `generation`, which is never zero.
     #[inline]
     pub fn admit(&self, shape: Shape, strength: Strength, generation: u64) -> bool {
-        let hash = (shape.start as u64 ^ strength.bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let hash = (shape.start as u64 ^ strength.bits()).wrapping_mul(crate::bits::SPREAD);
         let slot = &self.0[(hash >> (u64::BITS - SLOTS.ilog2())) as usize];
         let when = generation << Strength::BITS | strength.bits();
         let old = slot.get();
