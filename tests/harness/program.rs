@@ -1,8 +1,8 @@
-//! Builds and runs each program under `tests/programs` in every configuration.
+//! Builds and runs each program under `tests/programs` in its configurations.
 
 use std::{
     collections::BTreeSet,
-    fs,
+    env, fs,
     path::{Path, PathBuf},
 };
 
@@ -17,13 +17,28 @@ use crate::{
 };
 
 const CONFIGURATIONS: [(Toolchain, &str); 6] = [
-    (CLANG_22, "-O0"),
     (CLANG_22, "-O2"),
-    (GCC, "-O0"),
     (GCC, "-O2"),
+    (CLANG_22, "-O0"),
+    (GCC, "-O0"),
     (CLANG_16, "-O2"),
     (PORTABLE_CLANG, "-O2"),
 ];
+
+/// The subjects in which much depends on the code that the compiler emits.
+const COMPILER_SUBJECTS: [&str; 8] = [
+    "atomics",
+    "builtins",
+    "classic",
+    "core",
+    "cxx",
+    "instrumentation",
+    "sampling",
+    "strings",
+];
+
+/// How many of the configurations that suit it a program of any other subject runs in.
+const FEW: usize = 2;
 
 pub fn trials() -> Vec<Trial> {
     let root = repository().join("tests/programs");
@@ -54,14 +69,18 @@ fn trials_of(source: &Path, root: &Path) -> Vec<Trial> {
         Ok(directives) => directives,
         Err(error) => return vec![Trial::test(name, || Err(error.into()))],
     };
-    let mut trials = Vec::new();
-    for (toolchain, level) in CONFIGURATIONS {
+    let suits = |(toolchain, level): &(Toolchain, &str)| {
         let family = toolchain.compiler.split('-').next().unwrap();
         let traits = [toolchain.name, toolchain.path, family, level];
         let is_met = |need: &String| need.split('|').any(|choice| traits.contains(&choice));
-        if !directives.only.iter().all(is_met) {
-            continue;
-        }
+        directives.only.iter().all(is_met)
+    };
+    let subject = name.split('/').next().unwrap();
+    let wants_all =
+        COMPILER_SUBJECTS.contains(&subject) || env::var_os("ALL_CONFIGURATIONS").is_some();
+    let count = if wants_all { CONFIGURATIONS.len() } else { FEW };
+    let mut trials = Vec::new();
+    for (toolchain, level) in CONFIGURATIONS.into_iter().filter(suits).take(count) {
         let can_run = directives.cpu.iter().all(|feature| cpu_has(feature));
         for (suffix, version) in [
             ("", Some(directives.clone())),
