@@ -2,8 +2,8 @@
 
 use alloc::string::String;
 
-use crate::finding::{Access, AccessKind, Cause, HeldLock, LockMode};
 use crate::memory::Memory;
+use crate::race::{Access, AccessKind, Cause, HeldLock, LockMode};
 use crate::stack::Site;
 
 impl Cause {

@@ -1,13 +1,16 @@
 //! A finding. `docs/reports.md` describes each field as it appears in JSON.
 
-use alloc::{string::String, vec::Vec};
+use alloc::{string::String, vec, vec::Vec};
 
 use serde::{Deserialize, Serialize};
 
-use crate::address::Address;
-use crate::memory::{Memory, Variable};
-use crate::stack::{Site, Stack};
-use crate::thread::{Thread, ThreadId};
+use crate::memory::Memory;
+use crate::race::{DataRace, MissedRace};
+use crate::stack::Stack;
+use crate::sync::{
+    Awaited, Deadlock, InHandler, LockOrderInversion, Misuse, SyncObject, ThreadLeak,
+};
+use crate::thread::{Action, Thread, ThreadId};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Finding {
@@ -22,90 +25,114 @@ pub struct Finding {
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Kind {
     DataRace(DataRace),
+    /// The first access is the free, and the second happens after it.
+    UseAfterFree(DataRace),
+    MissedRace(MissedRace),
+    LockOrderInversion(LockOrderInversion),
+    Deadlock(Deadlock),
+    Misuse(Misuse),
+    ThreadLeak(ThreadLeak),
+    SignalUnsafeCall(InHandler),
+    SpoiledErrno(InHandler),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct DataRace {
-    /// The first byte that both accesses touch.
-    pub address: Address,
-    /// In the order that they were checked, which is usually the order that they ran in.
-    pub accesses: [Access; 2],
-    pub memory: Memory,
-    pub cause: Option<Cause>,
-}
-
-impl DataRace {
-    /// The same for every repeat of this race, whichever access comes first.
-    pub fn sites(&self) -> [Site; 2] {
-        Site::pair(self.accesses.each_ref().map(|access| &access.stack))
-    }
-}
-
-/// What probably made a race, where the race itself shows it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Cause {
-    FreedTwice,
-    FreedWhileInUse,
-    DestroyedWhileInUse,
-    UsedWhileConstructed,
-    UnsynchronisedPublication,
-    AtomicAgainstPlain,
-    SharedBitFields,
-    WriteUnderReadLock,
-    DifferentLocks,
-    OneSideLocked,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Access {
-    pub kind: AccessKind,
-    /// `None` where the site's size varies.
-    pub size: Option<u64>,
-    pub thread: ThreadId,
-    /// The library function that made the access for the innermost frame.
-    pub via: Option<String>,
-    pub stack: Stack,
-    pub locks: Vec<HeldLock>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum AccessKind {
-    Read,
-    Write,
-    AtomicRead,
-    AtomicWrite,
-    Allocate,
-    Free,
-    VptrWrite,
-}
-
-impl AccessKind {
-    pub fn is_write(self) -> bool {
-        !matches!(self, Self::Read | Self::AtomicRead)
+impl Kind {
+    /// The two accesses, of the kinds that have them.
+    pub fn race(&self) -> Option<&DataRace> {
+        match self {
+            Self::DataRace(race) | Self::UseAfterFree(race) => Some(race),
+            _ => None,
+        }
     }
 
-    pub fn is_atomic(self) -> bool {
-        matches!(self, Self::AtomicRead | Self::AtomicWrite)
+    /// The calls at fault, of the kinds that are not about two accesses.
+    pub fn actions(&self) -> Vec<&Action> {
+        match self {
+            Self::DataRace(_) | Self::UseAfterFree(_) => Vec::new(),
+            Self::LockOrderInversion(cycle) => {
+                cycle.edges.iter().map(|edge| &edge.taken.action).collect()
+            }
+            Self::Deadlock(deadlock) => deadlock.waits.iter().map(|wait| &wait.action).collect(),
+            Self::MissedRace(MissedRace { action, .. })
+            | Self::Misuse(Misuse { action, .. })
+            | Self::ThreadLeak(ThreadLeak {
+                created: action, ..
+            })
+            | Self::SignalUnsafeCall(InHandler { action, .. })
+            | Self::SpoiledErrno(InHandler { action, .. }) => vec![action],
+        }
     }
-}
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct HeldLock {
-    /// `None` if its site takes many locks and the access is too old to tell which.
-    pub address: Option<Address>,
-    pub variable: Option<Variable>,
-    pub mode: LockMode,
-    pub via: Option<String>,
-    pub stack: Stack,
-}
+    /// The earlier calls that those at fault conflict with.
+    pub fn earlier_actions(&self) -> Vec<&Action> {
+        match self {
+            Self::LockOrderInversion(cycle) => {
+                cycle.edges.iter().map(|edge| &edge.held.action).collect()
+            }
+            Self::Deadlock(deadlock) => {
+                let holders = deadlock.waits.iter().flat_map(|wait| match &wait.awaited {
+                    Awaited::Object { holders, .. } => &holders[..],
+                    Awaited::Thread { .. } => &[],
+                });
+                holders.map(|holder| &holder.action).collect()
+            }
+            Self::Misuse(misuse) => misuse.earlier.iter().collect(),
+            _ => Vec::new(),
+        }
+    }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum LockMode {
-    Exclusive,
-    Shared,
+    /// Where it happened: the stacks of the accesses, or of the calls at fault.
+    pub fn stacks(&self) -> Vec<&Stack> {
+        let accesses = self.race().into_iter().flat_map(|race| &race.accesses);
+        let actions = self.actions().into_iter().map(|action| &action.stack);
+        accesses
+            .map(|access| &access.stack)
+            .chain(actions)
+            .collect()
+    }
+
+    pub fn objects(&self) -> Vec<&SyncObject> {
+        match self {
+            Self::LockOrderInversion(cycle) => cycle.edges.iter().map(|edge| &edge.lock).collect(),
+            Self::Deadlock(deadlock) => {
+                let objects = deadlock
+                    .waits
+                    .iter()
+                    .filter_map(|wait| match &wait.awaited {
+                        Awaited::Object { object, .. } => Some(&**object),
+                        Awaited::Thread { .. } => None,
+                    });
+                objects.collect()
+            }
+            Self::Misuse(misuse) => misuse.objects.iter().collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The memory that is accessed, or that the objects lie in.
+    pub fn memories(&self) -> Vec<&Memory> {
+        match self {
+            Self::DataRace(DataRace { memory, .. })
+            | Self::UseAfterFree(DataRace { memory, .. })
+            | Self::MissedRace(MissedRace { memory, .. }) => vec![memory],
+            _ => self.objects().iter().map(|object| &object.memory).collect(),
+        }
+    }
+
+    /// Every thread that is named, the most important first. Some come more than once.
+    pub fn threads(&self) -> Vec<ThreadId> {
+        let accesses = self.race().into_iter().flat_map(|race| &race.accesses);
+        let actions = self.actions().into_iter().chain(self.earlier_actions());
+        let mut threads: Vec<_> = accesses.map(|access| access.thread).collect();
+        threads.extend(actions.map(|action| action.thread));
+        match self {
+            Self::Misuse(misuse) => threads.extend(misuse.target),
+            Self::ThreadLeak(leak) => threads.push(leak.thread),
+            _ => {}
+        }
+        threads.extend(self.memories().into_iter().filter_map(Memory::thread));
+        threads
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -9,20 +9,25 @@ mod cause;
 mod finding;
 mod json;
 mod memory;
+mod race;
 mod source;
 mod stack;
 mod summary;
+mod sync;
 mod text;
 mod thread;
 
 pub use address::Address;
-pub use finding::{
-    Access, AccessKind, Cause, DataRace, Finding, HeldLock, Kind, LockMode, Process,
-};
+pub use finding::{Finding, Kind, Process};
 pub use json::{FORMAT_VERSION, ReadError};
-pub use memory::{HeapBlock, Memory, Variable};
+pub use memory::{Descriptor, ExternalObject, HeapBlock, Memory, Variable};
+pub use race::{Access, AccessKind, Cause, DataRace, HeldLock, LockMode, MissedRace};
 pub use source::source_line;
 pub use stack::{Frame, Location, ModuleOffset, Site, SourceLine, Stack};
 pub use summary::{Coverage, Sampled, Summary, Tally};
+pub use sync::{
+    Awaited, Deadlock, Harmless, InHandler, LockOrderInversion, Misuse, ObjectKind, OrderEdge,
+    Problem, SyncObject, Taking, ThreadLeak, Wait,
+};
 pub use text::{Escaped, TextOptions};
-pub use thread::{Origin, Thread, ThreadId};
+pub use thread::{Action, Origin, Thread, ThreadId};

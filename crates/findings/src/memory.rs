@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::address::Address;
 use crate::stack::{Location, ModuleOffset, Stack};
-use crate::thread::ThreadId;
+use crate::thread::{Action, ThreadId};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
@@ -15,6 +15,10 @@ pub enum Memory {
     /// Static data that no symbol covers.
     Module(ModuleOffset),
     Heap(HeapBlock),
+    JavaHeap(HeapBlock),
+    /// Stands for a file descriptor, whose use races with closing it.
+    Descriptor(Descriptor),
+    External(ExternalObject),
     Stack {
         thread: ThreadId,
     },
@@ -37,9 +41,16 @@ impl Memory {
     /// The thread that allocated the memory, or that it belongs to.
     pub fn thread(&self) -> Option<ThreadId> {
         match self {
-            Self::Heap(HeapBlock { thread, .. })
-            | Self::Stack { thread }
-            | Self::ThreadLocal { thread, .. } => Some(*thread),
+            Self::Stack { thread } | Self::ThreadLocal { thread, .. } => Some(*thread),
+            Self::Descriptor(descriptor) => descriptor.created.as_ref().map(|call| call.thread),
+            _ => self.block().map(|block| block.thread),
+        }
+    }
+
+    pub fn block(&self) -> Option<&HeapBlock> {
+        match self {
+            Self::Heap(block) | Self::JavaHeap(block) => Some(block),
+            Self::External(object) => object.block.as_ref(),
             _ => None,
         }
     }
@@ -67,4 +78,21 @@ pub struct HeapBlock {
     pub thread: ThreadId,
     pub via: Option<String>,
     pub stack: Stack,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Descriptor {
+    pub number: i32,
+    /// `None` if it was inherited, or opened unseen.
+    pub created: Option<Action>,
+    pub closed: bool,
+}
+
+/// An object of a library that reports its uses by annotations.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ExternalObject {
+    pub object_type: String,
+    /// The library's own title for races on the type.
+    pub header: Option<String>,
+    pub block: Option<HeapBlock>,
 }

@@ -28,3 +28,12 @@ pub struct Origin {
     pub thread: ThreadId,
     pub stack: Stack,
 }
+
+/// A call that a thread made.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Action {
+    pub thread: ThreadId,
+    /// The library function that the innermost frame called.
+    pub via: Option<String>,
+    pub stack: Stack,
+}

@@ -62,6 +62,7 @@ fn access(kind: AccessKind, thread: u64, frames: impl IntoIterator<Item = Frame>
         via: None,
         stack: stack(frames),
         locks: Vec::new(),
+        object_type: None,
     }
 }
 

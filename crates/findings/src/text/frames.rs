@@ -1,6 +1,6 @@
 //! Stacks, with library frames and recursion folded so that the user's own lines stand out.
 
-use alloc::{format, string::String};
+use alloc::{format, string::String, vec::Vec};
 
 use super::page::{Page, Style, counted, file_name};
 use super::{excerpt, names};
@@ -94,8 +94,32 @@ fn note(page: &mut Page<'_>, depth: usize, text: &str) {
     page.indent(depth).put(Style::Faint, text).end_line();
 }
 
+/// Goes on with a title: " at a.c:1", or " between a.c:1 and b.c:2".
+pub fn write_places<'a>(page: &mut Page<'_>, stacks: impl IntoIterator<Item = &'a Stack>) {
+    const MOST: usize = 4;
+    let mut places = Vec::new();
+    for frame in stacks.into_iter().map(Stack::focused) {
+        let place = frame.map_or_else(|| "an unknown place".into(), |frame| place(page, frame));
+        if !places.contains(&place) {
+            places.push(place);
+        }
+    }
+    for (index, place) in places.iter().take(MOST).enumerate() {
+        page.plain(match index {
+            0 if places.len() == 1 => " at ",
+            0 => " between ",
+            _ if index + 1 == places.len() => " and ",
+            _ => ", ",
+        });
+        page.put(Style::Place, place);
+    }
+    if places.len() > MOST {
+        page.plain(format_args!(" and {} more", places.len() - MOST));
+    }
+}
+
 /// `file:line`, or the best that is known in its stead.
-pub fn place(page: &Page<'_>, frame: &Frame) -> String {
+fn place(page: &Page<'_>, frame: &Frame) -> String {
     let code = frame
         .module
         .as_ref()

@@ -1,9 +1,13 @@
 //! Reports for people.
 
+mod deadlock;
 mod escape;
 mod excerpt;
 mod frames;
+mod memory;
+mod misuse;
 mod names;
+mod objects;
 mod page;
 mod race;
 mod threads;
@@ -23,17 +27,41 @@ impl Finding {
         self.write_title(&mut page, Style::Alarm);
         page.put(Style::Faint, format_args!(" (pid {})", self.process.pid))
             .end_line();
-        match &self.kind {
-            Kind::DataRace(race) => race::write_body(&mut page, race, &self.threads),
-        }
+        self.write_body(&mut page);
+        objects::write_all(&mut page, &self.kind.objects(), &self.threads);
         threads::write_origins(&mut page, &self.threads);
         page.finish()
     }
 
-    fn write_title(&self, page: &mut Page<'_>, style: Style) {
+    fn write_body(&self, page: &mut Page<'_>) {
+        let threads = &self.threads;
         match &self.kind {
-            Kind::DataRace(race) => race::write_title(page, race, &self.threads, style),
+            Kind::DataRace(race) | Kind::UseAfterFree(race) => {
+                race::write_body(page, race, threads);
+            }
+            Kind::MissedRace(missed) => race::write_missed_body(page, missed, threads),
+            Kind::LockOrderInversion(cycle) => deadlock::write_cycle(page, cycle, threads),
+            Kind::Deadlock(deadlock) => deadlock::write_waits(page, deadlock, threads),
+            Kind::Misuse(misuse) => misuse::write_body(page, misuse, threads),
+            Kind::ThreadLeak(leak) => misuse::write_leak(page, leak, threads),
+            Kind::SignalUnsafeCall(fault) => misuse::write_unsafe_call(page, fault, threads),
+            Kind::SpoiledErrno(fault) => misuse::write_spoiled_errno(page, fault, threads),
         }
+    }
+
+    fn write_title(&self, page: &mut Page<'_>, style: Style) {
+        let title = match &self.kind {
+            Kind::DataRace(race) => return race::write_title(page, race, &self.threads, style),
+            Kind::UseAfterFree(race) => return race::write_use_after_free_title(page, race, style),
+            Kind::MissedRace(_) => "an expected race did not occur".into(),
+            Kind::LockOrderInversion(cycle) => deadlock::cycle_title(cycle),
+            Kind::Deadlock(deadlock) => deadlock::title(deadlock),
+            Kind::Misuse(misuse) => misuse::title(misuse, &self.threads),
+            Kind::ThreadLeak(leak) => counted(leak.count, "leaked thread") + ", created",
+            Kind::SignalUnsafeCall(fault) => format!("unsafe call in {}", misuse::handler(fault)),
+            Kind::SpoiledErrno(fault) => format!("errno spoiled by {}", misuse::handler(fault)),
+        };
+        frames::write_places(page.put(style, title), self.kind.stacks());
     }
 }
 

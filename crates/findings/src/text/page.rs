@@ -99,3 +99,17 @@ pub fn counted(count: u64, noun: &str) -> String {
     }
     format!("{text} {noun}{}", if count == 1 { "" } else { "s" })
 }
+
+/// " in memcpy", or nothing.
+pub fn via(function: Option<&str>) -> String {
+    function
+        .map(|name| format!(" in {name}"))
+        .unwrap_or_default()
+}
+
+pub fn capitalised(mut text: String) -> String {
+    if let Some(first) = text.get_mut(..1) {
+        first.make_ascii_uppercase();
+    }
+    text
+}

@@ -1,44 +1,49 @@
-//! The body of a data race's report.
+//! Reports about accesses to memory.
 
 use alloc::{format, string::String};
 
 use super::frames::{self, Detail};
-use super::page::{Page, Style, counted, file_name};
-use super::{names, threads};
-use crate::finding::{Access, AccessKind, Cause, DataRace, HeldLock, LockMode};
-use crate::memory::{Memory, Variable};
+use super::memory::{self, member_name};
+use super::page::{Page, Style, counted, via};
+use super::threads;
+use crate::address::Address;
+use crate::memory::Memory;
+use crate::race::{Access, AccessKind, Cause, DataRace, HeldLock, LockMode, MissedRace};
 use crate::thread::Thread;
 
 /// One line that tells this race from others.
 pub fn write_title(page: &mut Page<'_>, race: &DataRace, threads: &[Thread], style: Style) {
-    let subject = match &race.memory {
-        Memory::Global(variable) => format!(" on {}", member_name(variable)),
-        Memory::ThreadLocal {
-            variable: Some(variable),
-            ..
-        } => format!(" on thread-local {}", member_name(variable)),
-        Memory::ThreadLocal { .. } => " on thread-local storage".into(),
-        Memory::Module(_) => " on static data".into(),
-        Memory::Heap(_) => " on a heap block".into(),
-        Memory::Stack { thread } => {
-            format!(" on the stack of {}", threads::label(threads, *thread))
-        }
-        Memory::Unknown => String::new(),
-    };
-    let [first, second] = race.accesses.each_ref().map(|access| {
-        let frame = access.stack.focused();
-        frame.map_or_else(
-            || "an unknown place".into(),
-            |frame| frames::place(page, frame),
-        )
-    });
-    page.put(style, format_args!("data race{subject}"));
-    if first == second {
-        page.plain(" at ").put(Style::Place, first);
-    } else {
-        page.plain(" between ").put(Style::Place, first);
-        page.plain(" and ").put(Style::Place, second);
+    let subject = memory::subject(&race.memory, threads).map(|name| format!(" on {name}"));
+    page.put(
+        style,
+        format_args!("data race{}", subject.unwrap_or_default()),
+    );
+    frames::write_places(page, race.accesses.iter().map(|access| &access.stack));
+}
+
+pub fn write_use_after_free_title(page: &mut Page<'_>, race: &DataRace, style: Style) {
+    let [free, access] = &race.accesses;
+    page.put(style, "use after free");
+    frames::write_places(page, [&access.stack]);
+    frames::write_places(page.plain(" of a block freed"), [&free.stack]);
+}
+
+pub fn write_missed_body(page: &mut Page<'_>, missed: &MissedRace, threads: &[Thread]) {
+    if !missed.description.is_empty() {
+        page.indent(1).plain(&missed.description).end_line();
     }
+    threads::write_action(page.end_line(), "Expected", &missed.action, threads);
+    write_address(page.end_line(), missed.address, &missed.memory, threads);
+}
+
+fn write_address(page: &mut Page<'_>, address: Address, memory: &Memory, threads: &[Thread]) {
+    memory::write(
+        page,
+        &format!("Address {address}"),
+        address,
+        memory,
+        threads,
+    );
 }
 
 pub fn write_body(page: &mut Page<'_>, race: &DataRace, threads: &[Thread]) {
@@ -49,7 +54,7 @@ pub fn write_body(page: &mut Page<'_>, race: &DataRace, threads: &[Thread]) {
     for access in &race.accesses {
         write_access(page.end_line(), access, threads);
     }
-    write_memory(page.end_line(), race, threads);
+    write_address(page.end_line(), race.address, &race.memory, threads);
 }
 
 fn explain(cause: Cause, race: &DataRace, threads: &[Thread]) -> String {
@@ -110,8 +115,9 @@ fn write_access(page: &mut Page<'_>, access: &Access, threads: &[Thread]) {
         AccessKind::VptrWrite => ("Write of the vptr", false),
     };
     let size = access.size.filter(|_| shows_size);
-    let size = size
-        .map(|size| format!(" of {}", counted(size, "byte")))
+    let size = size.map(|size| counted(size, "byte"));
+    let size = (access.object_type.clone().or(size))
+        .map(|what| format!(" of {what}"))
         .unwrap_or_default();
     let thread = threads::label(threads, access.thread);
     let via = via(access.via.as_deref().filter(|&name| name != "free"));
@@ -143,86 +149,4 @@ fn write_lock(page: &mut Page<'_>, lock: &HeldLock) {
     page.plain(format_args!(", taken{} at", via(lock.via.as_deref())))
         .end_line();
     frames::write(page, 3, &lock.stack, Detail::Brief);
-}
-
-fn write_memory(page: &mut Page<'_>, race: &DataRace, threads: &[Thread]) {
-    page.indent(1)
-        .put(Style::Heading, format_args!("Address {}", race.address))
-        .plain(" is ");
-    let owner = race
-        .memory
-        .thread()
-        .map(|thread| threads::label(threads, thread))
-        .unwrap_or_default();
-    match &race.memory {
-        Memory::Global(variable) => write_variable(page, "global", variable, ""),
-        Memory::ThreadLocal {
-            variable: Some(variable),
-            ..
-        } => {
-            write_variable(page, "thread-local", variable, &format!(" of {owner}"));
-        }
-        Memory::ThreadLocal { .. } => {
-            page.plain(format_args!("in the thread-local storage of {owner}"))
-                .end_line();
-        }
-        Memory::Module(place) => {
-            page.plain("static data at ")
-                .put(Style::Place, frames::module_offset(place))
-                .end_line();
-        }
-        Memory::Heap(block) => {
-            let part = part(race.address.0.saturating_sub(block.start.0));
-            let (size, via) = (counted(block.size, "byte"), via(block.via.as_deref()));
-            page.plain(format_args!(
-                "{part} a heap block of {size}, allocated{via} by {owner}"
-            ))
-            .end_line();
-            frames::write(page, 2, &block.stack, Detail::Brief);
-        }
-        Memory::Stack { .. } => {
-            page.plain(format_args!("on the stack of {owner}"))
-                .end_line();
-        }
-        Memory::Unknown => {
-            page.plain("in no known variable, heap block or stack")
-                .end_line();
-        }
-    }
-}
-
-fn write_variable(page: &mut Page<'_>, storage: &str, variable: &Variable, owner: &str) {
-    if variable.offset > 0 {
-        page.plain(format_args!("{} ", part(variable.offset)));
-    }
-    let (name, size) = (
-        names::shorten(&variable.name),
-        counted(variable.size, "byte"),
-    );
-    page.plain(format_args!("{storage} `{name}` ({size}){owner}"));
-    match &variable.declared {
-        Some(declared) => {
-            let declared = frames::location(page, declared);
-            page.plain(", declared at ").put(Style::Place, declared)
-        }
-        None => page.plain(format_args!(" in {}", file_name(&variable.module))),
-    }
-    .end_line();
-}
-
-fn part(offset: u64) -> String {
-    match offset {
-        0 => "the start of".into(),
-        _ => format!("{} into", counted(offset, "byte")),
-    }
-}
-
-fn member_name(variable: &Variable) -> String {
-    format!("`{}{}`", names::shorten(&variable.name), variable.member)
-}
-
-fn via(function: Option<&str>) -> String {
-    function
-        .map(|name| format!(" in {name}"))
-        .unwrap_or_default()
 }

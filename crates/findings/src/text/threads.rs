@@ -3,9 +3,9 @@
 use alloc::{format, string::String};
 
 use super::frames::{self, Detail};
-use super::page::{Page, Style};
+use super::page::{Page, Style, capitalised, via};
 use crate::stack::Site;
-use crate::thread::{Thread, ThreadId};
+use crate::thread::{Action, Thread, ThreadId};
 
 /// `thread 2 "worker"`, or `the main thread`.
 pub fn label(threads: &[Thread], id: ThreadId) -> String {
@@ -20,6 +20,19 @@ pub fn label(threads: &[Thread], id: ThreadId) -> String {
     }
 }
 
+/// The label at the start of a sentence.
+pub fn subject(threads: &[Thread], id: ThreadId) -> String {
+    capitalised(label(threads, id))
+}
+
+/// "`verb` in f by thread 1", and the stack.
+pub fn write_action(page: &mut Page<'_>, verb: &str, action: &Action, threads: &[Thread]) {
+    let (via, thread) = (via(action.via.as_deref()), label(threads, action.thread));
+    page.indent(1)
+        .put(Style::Heading, format_args!("{verb}{via} by {thread}"));
+    frames::write(page.end_line(), 2, &action.stack, Detail::Brief);
+}
+
 /// Threads that one line created, as a pool's are, share an entry.
 pub fn write_origins(page: &mut Page<'_>, threads: &[Thread]) {
     for siblings in threads.chunk_by(have_one_origin) {
@@ -28,13 +41,10 @@ pub fn write_origins(page: &mut Page<'_>, threads: &[Thread]) {
         }
         page.end_line().indent(1);
         for (index, thread) in siblings.iter().enumerate() {
-            let mut name = label(threads, thread.id);
-            if index == 0 {
-                name[..1].make_ascii_uppercase();
-            } else {
-                page.plain(" and ");
-            }
-            page.put(Style::Heading, name);
+            match index {
+                0 => page.put(Style::Heading, subject(threads, thread.id)),
+                _ => (page.plain(" and ")).put(Style::Heading, label(threads, thread.id)),
+            };
             if thread.finished {
                 page.plain(" (finished)");
             }

@@ -59,6 +59,7 @@ impl Describer<'_> {
             via: access.via.map(String::from),
             stack: self.stack(&access.stack),
             locks: access.locks.iter().map(|lock| self.lock(lock)).collect(),
+            object_type: None,
         }
     }
 

@@ -1,0 +1,107 @@
+//! Findings about accesses to memory.
+
+use alloc::{string::String, vec::Vec};
+
+use serde::{Deserialize, Serialize};
+
+use crate::address::Address;
+use crate::memory::{Memory, Variable};
+use crate::stack::{Site, Stack};
+use crate::thread::{Action, ThreadId};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct DataRace {
+    /// The first byte that both accesses touch.
+    pub address: Address,
+    /// In the order that they were checked, which is usually the order that they ran in.
+    pub accesses: [Access; 2],
+    pub memory: Memory,
+    pub cause: Option<Cause>,
+}
+
+impl DataRace {
+    /// The same for every repeat of this race, whichever access comes first.
+    pub fn sites(&self) -> [Site; 2] {
+        Site::pair(self.accesses.each_ref().map(|access| &access.stack))
+    }
+}
+
+/// What probably made a race, where the race itself shows it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Cause {
+    FreedTwice,
+    FreedWhileInUse,
+    DestroyedWhileInUse,
+    UsedWhileConstructed,
+    UnsynchronisedPublication,
+    AtomicAgainstPlain,
+    SharedBitFields,
+    WriteUnderReadLock,
+    DifferentLocks,
+    OneSideLocked,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Access {
+    pub kind: AccessKind,
+    /// `None` where the site's size varies.
+    pub size: Option<u64>,
+    pub thread: ThreadId,
+    /// The library function that made the access for the innermost frame.
+    pub via: Option<String>,
+    pub stack: Stack,
+    pub locks: Vec<HeldLock>,
+    /// The type of the library object that an annotation says was used.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub object_type: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum AccessKind {
+    Read,
+    Write,
+    AtomicRead,
+    AtomicWrite,
+    Allocate,
+    Free,
+    VptrWrite,
+}
+
+impl AccessKind {
+    pub fn is_write(self) -> bool {
+        !matches!(self, Self::Read | Self::AtomicRead)
+    }
+
+    pub fn is_atomic(self) -> bool {
+        matches!(self, Self::AtomicRead | Self::AtomicWrite)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct HeldLock {
+    /// `None` if its site takes many locks and the access is too old to tell which.
+    pub address: Option<Address>,
+    pub variable: Option<Variable>,
+    pub mode: LockMode,
+    pub via: Option<String>,
+    pub stack: Stack,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum LockMode {
+    Exclusive,
+    Shared,
+}
+
+/// A race that an annotation promised, and that the run did not have.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct MissedRace {
+    pub address: Address,
+    pub memory: Memory,
+    pub description: String,
+    /// The annotation's call.
+    pub action: Action,
+}
