@@ -11,6 +11,8 @@ pub struct Row<O> {
     pub default: &'static str,
     /// Whether ThreadSanitizer has a flag of this name and meaning.
     pub in_tsan_options: bool,
+    /// Whether few need it, so that only the long help lists it.
+    pub is_rare: bool,
     pub(crate) doc: &'static str,
     pub(crate) placeholder: fn() -> &'static str,
     pub(crate) allowed: fn() -> String,

@@ -11,7 +11,8 @@ use crate::{
 macro_rules! table {
     ($(
         $(#[doc = $doc:literal])+
-        $name:ident: $type:ty = $default:expr, shown $shown:literal, $kind:expr, tsan $tsan:literal;
+        $name:ident: $type:ty = $default:expr, shown $shown:literal, $kind:expr, tsan $tsan:literal
+            $(, $rare:ident)?;
     )+) => {
         /// The value of every run-time option.
         #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,6 +30,7 @@ macro_rules! table {
             name: stringify!($name),
             default: $shown,
             in_tsan_options: $tsan,
+            is_rare: !concat!($(stringify!($rare))?).is_empty(),
             doc: concat!($($doc),+),
             placeholder: || Kind::<$type>::placeholder(&$kind),
             allowed: || Kind::<$type>::allowed(&$kind),
@@ -67,6 +69,28 @@ table! {
 
     /// The vector instructions that the runtime uses. `auto` picks the widest that the CPU has.
     simd: Simd = Simd::Auto, shown "auto", Simd::WORDS, tsan false;
+
+    /// Look for lock-order inversions and deadlocks.
+    detect_deadlocks: bool = true, shown "on", Switch, tsan true, rare;
+
+    /// Honour the `Annotate*` functions.
+    enable_annotations: bool = true, shown "on", Switch, tsan true, rare;
+
+    /// What `RunningOnValgrind()` answers.
+    running_on_valgrind: bool = false, shown "off", Switch, tsan true, rare;
+
+    /// What input and output order: 0 nothing, 1 a write before the reads that may see it, 2 all
+    /// descriptors as one.
+    io_sync: u8 = 1, shown "1", Between(0, 2), tsan true, rare;
+
+    /// An allocation that cannot be met fails as it does without Deadheat. Off, it ends the run.
+    allocator_may_return_null: bool = true, shown "on", Switch, tsan true, rare;
+
+    /// An allocation of more than this many MiB cannot be met. 0 is no limit.
+    max_allocation_size_mb: u64 = 0, shown "0", Between(0, u64::from(u32::MAX)), tsan true, rare;
+
+    /// `memcmp` reads all its bytes, and not only those up to the first difference.
+    strict_memcmp: bool = true, shown "on", Switch, tsan true, rare;
 }
 
 impl Default for Options {

@@ -4,7 +4,7 @@ use core::sync::atomic::{AtomicI32, Ordering::Relaxed};
 
 use rustix::process::getpid;
 
-use crate::current::{self, process, uncancellable};
+use crate::current::{self, process};
 use crate::{kernel, report};
 
 /// The process that has had a fatal signal, if it is this one or an ancestor.
@@ -21,7 +21,7 @@ pub fn check_all_logs() {
 fn conclude() -> Option<i32> {
     let mut thread = process::is_owner().then(current::enter)??;
     thread.flush_all();
-    uncancellable(|| report::finish(thread.detector())).then(process::finding_status)
+    report::finish(thread.detector())
 }
 
 /// For a process that is about to exit by itself.

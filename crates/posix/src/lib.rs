@@ -23,6 +23,7 @@ mod kernel;
 #[cfg(panic = "abort")]
 mod landing_pads;
 mod loader;
+mod options;
 mod process;
 mod report;
 mod results;

@@ -4,19 +4,17 @@ use alloc::{boxed::Box, vec::Vec};
 use core::ops::Range;
 use core::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
-use hashbrown::HashMap;
-use rustc_hash::FxBuildHasher;
-
 use crate::arch::Simd;
 use crate::epochs::Epochs;
 use crate::history::{Contexts, Heap};
 use crate::lock::Mutex;
 use crate::memory::NoAddressSpace;
 use crate::os;
-use crate::race::{Race, Region, Repeat, Statistics, ThreadId, ThreadInfo};
+use crate::race::{Race, Region, Repeat, Statistics, ThreadId, ThreadInfo, Verdict};
 use crate::registry::Registry;
 use crate::shadow::Shadow;
 use crate::sync::SyncTable;
+use crate::verdicts::Verdicts;
 use crate::workspace::Pool;
 
 /// The process around the detector. It is called from inside the runtime.
@@ -30,8 +28,8 @@ pub trait Host: Sync {
         true
     }
 
-    /// Is told once of each pair of sites that race, one race at a time.
-    fn race(&self, detector: &Detector, race: &Race);
+    /// Is told of each race that no verdict so far covers, one race at a time.
+    fn race(&self, detector: &Detector, race: &Race) -> Verdict;
 
     /// The thread has left the runtime, after a signal was deferred.
     fn resume_signals(&self);
@@ -66,8 +64,7 @@ pub struct Detector {
     pub(crate) contexts: Contexts,
     pub(crate) registry: Mutex<Registry>,
     pub(crate) workspaces: Mutex<Pool>,
-    /// How often each pair of site addresses has raced.
-    pub(crate) races: Mutex<HashMap<[usize; 2], u64, FxBuildHasher>>,
+    pub(crate) races: Mutex<Verdicts>,
     /// Held while the host hears of a race.
     pub(crate) reporting: Mutex<()>,
     /// Counts up to the point where logs start to be checked in batches.
@@ -132,10 +129,6 @@ impl Detector {
     }
 
     pub fn repeats(&self) -> Vec<Repeat> {
-        self.races
-            .lock()
-            .iter()
-            .map(|(&sites, &count)| Repeat { sites, count })
-            .collect()
+        self.races.lock().repeats()
     }
 }

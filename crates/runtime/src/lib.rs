@@ -26,6 +26,7 @@ mod site;
 mod stamp;
 mod sync;
 mod thread;
+mod verdicts;
 mod workspace;
 
 pub use arch::Simd;
@@ -35,6 +36,7 @@ pub use lock::Mutex;
 pub use memory::{Allocator, NoAddressSpace};
 pub use race::{
     Access, HeapBlock, HeldLock, Race, Region, Repeat, Stack, Statistics, ThreadId, ThreadInfo,
+    Verdict,
 };
 pub use site::Site;
 pub use thread::{Entered, Finished, Thread, ThreadHandle};

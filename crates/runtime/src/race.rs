@@ -1,6 +1,7 @@
 //! A race as the detector knows it: code addresses, not yet names.
 
 use alloc::{string::String, vec::Vec};
+use core::{ops::Range, sync::atomic::AtomicU64};
 
 use deadheat_model::{AccessKind, LockMode};
 
@@ -29,6 +30,18 @@ pub struct Race {
     /// The access that was on record.
     pub previous: Access,
     pub heap_block: Option<HeapBlock>,
+}
+
+/// Which further races the host need not hear of.
+#[derive(Clone, Debug)]
+pub enum Verdict {
+    /// All between the same two sites. They are counted as repeats.
+    Sites,
+    /// Only those between the same two stacks, on these bytes. Each adds one to `count`.
+    Stacks {
+        bytes: Range<usize>,
+        count: &'static AtomicU64,
+    },
 }
 
 #[derive(Clone, Debug)]

@@ -8,7 +8,6 @@ use rustix::process::getpid;
 
 static DETECTOR: AtomicPtr<Detector> = AtomicPtr::new(core::ptr::null_mut());
 static OWNER: AtomicI32 = AtomicI32::new(0);
-static FINDING_STATUS: AtomicI32 = AtomicI32::new(0);
 static THREADED: AtomicBool = AtomicBool::new(false);
 
 /// `None` before start-up.
@@ -18,8 +17,7 @@ pub fn detector() -> Option<&'static Detector> {
     unsafe { DETECTOR.load(Acquire).as_ref() }
 }
 
-pub fn publish(detector: &'static Detector, finding_status: i32) {
-    FINDING_STATUS.store(finding_status, Relaxed);
+pub fn publish(detector: &'static Detector) {
     take_ownership();
     DETECTOR.store(core::ptr::from_ref(detector).cast_mut(), Release);
 }
@@ -31,10 +29,6 @@ pub fn take_ownership() {
 /// False before start-up, and in a child of `vfork`, which only borrows its parent's memory.
 pub fn is_owner() -> bool {
     OWNER.load(Relaxed) == getpid().as_raw_nonzero().get()
-}
-
-pub fn finding_status() -> i32 {
-    FINDING_STATUS.load(Relaxed)
 }
 
 /// Whether a second thread has been asked for. All that came before is ordered before it.

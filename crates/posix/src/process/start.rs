@@ -1,20 +1,19 @@
 //! Start-up, which comes before every constructor. Until then, stand-ins only pass calls on.
 
-use alloc::{borrow::Cow, string::String};
-use core::ffi::{CStr, c_char};
+use core::ffi::c_char;
 use core::ops::Range;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use deadheat_options::{Options, Simd};
-use deadheat_runtime::{Detector, Host, Race, Settings, sampling::SCHEDULE};
+use deadheat_runtime::{Detector, Host, Race, Settings, Verdict, sampling::SCHEDULE};
 use rustix::process::{Resource, getrlimit};
 
 use super::{exit, fork, limits, modules};
 use crate::current::lifetime::{self, Memory};
-use crate::current::{self, process, uncancellable};
+use crate::current::{self, process};
 use crate::intercept::intercept;
 use crate::loader::{self, SystemCode};
-use crate::{arch, cxx, fatal, kernel, report, signals};
+use crate::{arch, cxx, fatal, kernel, options, report, signals};
 
 type Strings = *mut *mut c_char;
 
@@ -23,8 +22,6 @@ unsafe extern "C" {
     /// Where the kernel put the number of arguments. They and the environment follow.
     static __libc_stack_end: *mut usize;
 }
-
-static HALT_ON_FINDING: AtomicBool = AtomicBool::new(false);
 
 #[used]
 #[cfg_attr(panic = "abort", unsafe(link_section = ".preinit_array"))]
@@ -41,14 +38,11 @@ fn set_up() {
     arch::prepare();
     SystemCode::locate();
     find_environment();
-    let (tsan, deadheat) = (variable("TSAN_OPTIONS"), variable("DEADHEAT_OPTIONS"));
-    let options = Options::from_variables(tsan.as_deref(), deadheat.as_deref())
-        .unwrap_or_else(|error| fatal::refuse(error));
-    report::start(&options).unwrap_or_else(|error| fatal::refuse(error));
+    let options = options::load();
+    report::start(options);
     SCHEDULE.set_level(options.sampling);
-    HALT_ON_FINDING.store(options.halt_on_error, Relaxed);
     let detector =
-        Detector::new(&Process, settings(&options)).unwrap_or_else(|error| fatal::refuse(error));
+        Detector::new(&Process, settings(options)).unwrap_or_else(|error| fatal::refuse(error));
 
     lifetime::create_end_key();
     exit::register_handlers();
@@ -56,7 +50,7 @@ fn set_up() {
     signals::watch_faults();
     lifetime::adopt(detector, main_memory);
     modules::survey();
-    process::publish(detector, options.exitcode);
+    process::publish(detector);
 }
 
 /// libc's own constructor has not run yet. It will store the same value.
@@ -67,18 +61,6 @@ fn find_environment() {
             environ = __libc_stack_end.add(*__libc_stack_end + 2).cast();
         }
     }
-}
-
-/// Not `getenv`, since a program's own version of that is not ready to run.
-fn variable(name: &str) -> Option<Cow<'static, str>> {
-    // SAFETY: the list is of strings and ends with null, and no code of the program runs meanwhile.
-    let entries = (0..).map_while(|index| unsafe {
-        let entry = *environ.add(index);
-        (!entry.is_null()).then(|| CStr::from_ptr(entry).to_bytes())
-    });
-    let mut values =
-        entries.filter_map(|entry| entry.strip_prefix(name.as_bytes())?.strip_prefix(b"="));
-    values.next().map(String::from_utf8_lossy)
 }
 
 fn settings(options: &Options) -> Settings {
@@ -126,13 +108,8 @@ impl Host for Process {
         !cxx::is_conversion_table(bytes)
     }
 
-    fn race(&self, detector: &Detector, race: &Race) {
-        uncancellable(|| {
-            report::race(detector, race);
-            if HALT_ON_FINDING.load(Relaxed) && report::finish(detector) {
-                kernel::exit(process::finding_status());
-            }
-        });
+    fn race(&self, detector: &Detector, race: &Race) -> Verdict {
+        report::race(detector, race)
     }
 
     fn resume_signals(&self) {

@@ -10,6 +10,7 @@ use crate::detector::Detector;
 use crate::race::{Access, HeapBlock, HeldLock, Race};
 use crate::shadow::Conflict;
 use crate::stamp::Stamp;
+use crate::verdicts::Pair;
 
 impl Thread {
     /// Call with no lock of the runtime held.
@@ -28,16 +29,16 @@ impl Detector {
         .filter(|&start| self.host.minds_race_on(start..start + part));
         let Some(address) = minded.min() else { return };
         let stamps = [conflict.current, conflict.previous];
-        let mut sites = stamps.map(|stamp| self.contexts.site_address(stamp.context()));
-        sites.sort_unstable();
-        if *self
-            .races
-            .lock()
-            .entry(sites)
-            .and_modify(|count| *count += 1)
-            .or_insert(1)
-            > 1
-        {
+        let pair = Pair::new(
+            stamps.map(|stamp| self.contexts.site_address(stamp.context())),
+            stamps.map(|stamp| stamp.context()),
+        );
+        if self.races.lock().count(pair, address) {
+            return;
+        }
+        let _one_at_a_time = self.reporting.lock();
+        // The thread before us may have had the same race.
+        if self.races.lock().count(pair, address) {
             return;
         }
         let [current, previous] = stamps.map(|stamp| self.describe(stamp));
@@ -47,8 +48,8 @@ impl Detector {
             previous,
             heap_block: self.heap_block(address),
         };
-        let _one_at_a_time = self.reporting.lock();
-        self.host.race(self, &race);
+        let verdict = self.host.race(self, &race);
+        self.races.lock().settle(pair, verdict);
     }
 
     fn describe(&self, stamp: Stamp) -> Access {
@@ -88,7 +89,7 @@ impl Detector {
         }
     }
 
-    fn heap_block(&self, address: usize) -> Option<HeapBlock> {
+    pub fn heap_block(&self, address: usize) -> Option<HeapBlock> {
         let block = self.heap.find(address)?;
         let context = self.contexts.get(block.context);
         Some(HeapBlock {

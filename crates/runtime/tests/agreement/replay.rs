@@ -6,7 +6,7 @@ use std::sync::Mutex;
 
 use deadheat_model::reference::{Event, Reference};
 use deadheat_model::{AccessKind, LockMode, MemoryOrder};
-use deadheat_runtime::{Detector, Entered, Host, Race, Settings, Site, ThreadHandle};
+use deadheat_runtime::{Detector, Entered, Host, Race, Settings, Site, ThreadHandle, Verdict};
 
 use crate::steps::{BLOCKS, LOCKS, Step};
 
@@ -29,7 +29,9 @@ impl Host for Collector {
         false
     }
 
-    fn race(&self, _: &Detector, _: &Race) {}
+    fn race(&self, _: &Detector, _: &Race) -> Verdict {
+        Verdict::Sites
+    }
 
     fn resume_signals(&self) {}
 }

@@ -4,43 +4,42 @@ use alloc::{string::String, vec::Vec};
 
 use deadheat_findings::{
     Access, AccessKind, Address, Cause, DataRace, Finding, HeapBlock, HeldLock, Kind, LockMode,
-    Memory, Origin, Process, Stack, Thread, ThreadId,
+    Memory, Origin, Process, Stack, Thread, ThreadId, Variable,
 };
 use deadheat_model as model;
 use deadheat_runtime::{self as runtime, Detector, Race, Region};
-use deadheat_symbols::Symbolizer;
 
-use super::frames;
+use crate::program::Names;
 
 /// Threads that each start the next can form a chain of any length.
-const MAX_THREADS: usize = 8;
+const MAX_ANCESTORS: usize = 6;
 
 pub struct Describer<'a> {
     pub detector: &'a Detector,
-    pub symbolizer: &'a mut Symbolizer,
+    pub names: &'a mut dyn Names,
 }
 
 impl Describer<'_> {
-    pub fn finding(&mut self, race: &Race, process: Process) -> Finding {
+    pub(crate) fn finding(&mut self, kind: Kind, process: Process) -> Finding {
+        Finding {
+            threads: self.threads(kind.threads()),
+            kind,
+            process,
+        }
+    }
+
+    pub(crate) fn race(&mut self, race: &Race) -> Kind {
         let accesses = [&race.previous, &race.current].map(|access| self.access(access));
         let memory = match &race.heap_block {
             Some(block) => Memory::Heap(self.heap_block(block)),
             None => self.memory(race.address),
         };
-        let named = accesses
-            .iter()
-            .map(|access| access.thread)
-            .chain(memory.thread());
-        Finding {
-            threads: self.threads(named.collect()),
-            kind: Kind::DataRace(DataRace {
-                address: race.address.into(),
-                cause: Cause::of(&accesses, &memory),
-                accesses,
-                memory,
-            }),
-            process,
-        }
+        Kind::DataRace(DataRace {
+            address: race.address.into(),
+            cause: Cause::of(&accesses, &memory),
+            accesses,
+            memory,
+        })
     }
 
     fn access(&mut self, access: &runtime::Access) -> Access {
@@ -63,13 +62,15 @@ impl Describer<'_> {
         }
     }
 
-    fn lock(&mut self, lock: &runtime::HeldLock) -> HeldLock {
-        let memory = lock
-            .address
-            .and_then(|address| self.symbolizer.static_data(address));
+    /// The global variable at `address`.
+    pub fn variable(&mut self, address: usize) -> Option<Variable> {
+        self.names.static_data(address)?.variable().cloned()
+    }
+
+    pub fn lock(&mut self, lock: &runtime::HeldLock) -> HeldLock {
         HeldLock {
             address: lock.address.map(Address::from),
-            variable: memory.as_ref().and_then(Memory::variable).cloned(),
+            variable: lock.address.and_then(|address| self.variable(address)),
             mode: match lock.mode {
                 model::LockMode::Exclusive => LockMode::Exclusive,
                 model::LockMode::Shared => LockMode::Shared,
@@ -79,7 +80,7 @@ impl Describer<'_> {
         }
     }
 
-    fn heap_block(&mut self, block: &runtime::HeapBlock) -> HeapBlock {
+    pub fn heap_block(&mut self, block: &runtime::HeapBlock) -> HeapBlock {
         HeapBlock {
             start: block.start.into(),
             size: block.size as u64,
@@ -89,26 +90,27 @@ impl Describer<'_> {
         }
     }
 
-    fn memory(&mut self, address: usize) -> Memory {
+    pub fn memory(&mut self, address: usize) -> Memory {
+        if let Some(block) = self.detector.heap_block(address) {
+            return Memory::Heap(self.heap_block(&block));
+        }
         match self.detector.stack_owner(address) {
             Some((owner, Region::Stack)) => Memory::Stack {
                 thread: thread_id(owner),
             },
             Some((owner, Region::Tls)) => Memory::ThreadLocal {
                 thread: thread_id(owner),
-                variable: self.symbolizer.thread_local(address),
+                variable: self.names.thread_local(address),
             },
-            None => self
-                .symbolizer
-                .static_data(address)
-                .unwrap_or(Memory::Unknown),
+            None => self.names.static_data(address).unwrap_or(Memory::Unknown),
         }
     }
 
     /// The threads in `wanted` and their creators, by number.
     fn threads(&mut self, mut wanted: Vec<ThreadId>) -> Vec<Thread> {
         let mut threads: Vec<Thread> = Vec::new();
-        while !wanted.is_empty() && threads.len() < MAX_THREADS {
+        let limit = wanted.len() + MAX_ANCESTORS;
+        while !wanted.is_empty() && threads.len() < limit {
             let id = wanted.remove(0);
             if threads.iter().all(|thread| thread.id != id)
                 && let Some(info) = self.detector.thread_info(runtime::ThreadId(id.0 as u32))
@@ -130,11 +132,17 @@ impl Describer<'_> {
         threads
     }
 
-    fn stack(&mut self, stack: &runtime::Stack) -> Stack {
-        frames::name_with_source(self.symbolizer, stack)
+    /// With the source of the frame in focus.
+    pub fn stack(&mut self, stack: &runtime::Stack) -> Stack {
+        let mut stack = self.names.stack(stack);
+        let focus = stack.focus();
+        if let Some(frame) = stack.frames.get_mut(focus) {
+            frame.source = self.names.source_line(frame);
+        }
+        stack
     }
 }
 
-fn thread_id(thread: runtime::ThreadId) -> ThreadId {
+pub fn thread_id(thread: runtime::ThreadId) -> ThreadId {
     ThreadId(thread.0.into())
 }

@@ -9,7 +9,7 @@ use rustix::fs::{self, Mode, OFlags};
 use rustix::io::{self, Errno};
 use rustix::process::{getcwd, getpid};
 
-use super::output;
+use crate::{output, program::Program};
 
 /// Leaves room for the pid and the extension within the limit on a file's name.
 const MAX_PROGRAM_NAME: usize = 48;
@@ -44,7 +44,7 @@ impl Folder {
         Ok(folder)
     }
 
-    pub fn append(&self, finding: &Finding) -> Result<(), Error> {
+    pub fn append(&self, writer: &dyn Program, finding: &Finding) -> Result<(), Error> {
         let program = finding
             .process
             .program
@@ -60,7 +60,7 @@ impl Folder {
         };
         let program: String = program.chars().take(MAX_PROGRAM_NAME).map(plain).collect();
         self.open(&format!("{program}-{}.jsonl", finding.process.pid))
-            .and_then(|file| output::write_all(file.as_fd(), finding.to_json_line().as_bytes()))
+            .and_then(|file| output::write_all(writer, file.as_fd(), &finding.to_json_line()))
             .map_err(|cause| self.error(cause))
     }
 

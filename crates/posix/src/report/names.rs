@@ -1,0 +1,98 @@
+//! Names for addresses, from the ELF files of the process.
+
+use alloc::vec::Vec;
+use core::arch::global_asm;
+
+use deadheat_findings::{Frame, Memory, SourceLine, Stack, Variable};
+use deadheat_report::Names;
+use deadheat_runtime::Mutex;
+use deadheat_symbols::{Symbolizer, library_name, on_large_stack};
+
+/// `_start` is a dozen instructions.
+const ENTRY_CODE_BYTES: usize = 48;
+const START_UP_LIBRARIES: &[&str] = &["libc.so.", "libpthread.so.", "ld-linux"];
+
+// The build puts these two around the runtime's code. Where it has not, as in unit tests, both are 0.
+global_asm!(
+    ".weak __deadheat_code_start, __deadheat_code_end",
+    ".pushsection .data.rel.ro.deadheat_own_code, \"aw\"",
+    ".balign 8",
+    ".globl __deadheat_own_code",
+    ".hidden __deadheat_own_code",
+    "__deadheat_own_code: .quad __deadheat_code_start, __deadheat_code_end",
+    ".popsection",
+);
+
+unsafe extern "C" {
+    #[link_name = "__deadheat_own_code"]
+    safe static OWN_CODE: [usize; 2];
+}
+
+static NAMES: Mutex<ElfNames> = Mutex::new(ElfNames(Symbolizer::new()));
+
+pub struct ElfNames(Symbolizer);
+
+// SAFETY: the symbolizer's shared pointers and cells never leave it, so they change thread all together.
+unsafe impl Send for ElfNames {}
+
+pub fn with<R>(work: impl FnOnce(&mut ElfNames) -> R) -> R {
+    /// Not inlined, so that its frame lies on the large stack.
+    #[inline(never)]
+    fn locked<R>(work: impl FnOnce(&mut ElfNames) -> R) -> R {
+        work(&mut NAMES.lock())
+    }
+    on_large_stack(|| locked(work))
+}
+
+/// # Safety
+/// The caller is the only thread.
+pub unsafe fn after_fork_in_child() {
+    if NAMES.is_locked() {
+        // SAFETY: the holder is gone and may have left its work half done, so the names are
+        // replaced without being dropped.
+        unsafe {
+            NAMES.data_ptr().write(ElfNames(Symbolizer::new()));
+            NAMES.force_unlock();
+        }
+    }
+}
+
+impl Names for ElfNames {
+    /// Leaves out Deadheat's own frames, and those that start the process or a thread.
+    fn stack(&mut self, stack: &deadheat_runtime::Stack) -> Stack {
+        let own_code = OWN_CODE[0]..OWN_CODE[1];
+        let calls = stack
+            .frames
+            .iter()
+            .filter_map(|address| address.checked_sub(1));
+        let mut calls: Vec<_> = calls.filter(|call| !own_code.contains(call)).collect();
+        // Dropped unnamed, since libc's debug info may be installed and is slow to unpack.
+        while calls.len() > 1 && calls.pop_if(|call| is_start_up(*call)).is_some() {}
+        let frames = calls.into_iter().flat_map(|call| self.0.frames(call));
+        Stack {
+            frames: frames.collect(),
+            truncated: stack.truncated,
+        }
+    }
+
+    fn source_line(&mut self, frame: &Frame) -> Option<SourceLine> {
+        self.0.source_line(frame)
+    }
+
+    fn static_data(&mut self, address: usize) -> Option<Memory> {
+        self.0.static_data(address)
+    }
+
+    fn thread_local(&mut self, address: usize) -> Option<Variable> {
+        self.0.thread_local(address)
+    }
+}
+
+fn is_start_up(call: usize) -> bool {
+    // SAFETY: the kernel always supplies this key, so `errno` is left alone.
+    let entry = unsafe { libc::getauxval(libc::AT_ENTRY) } as usize;
+    let library = library_name(call).unwrap_or_default();
+    let file = library.rsplit('/').next().unwrap_or_default();
+    call.wrapping_sub(entry) < ENTRY_CODE_BYTES
+        || START_UP_LIBRARIES.iter().any(|name| file.starts_with(name))
+}

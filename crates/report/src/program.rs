@@ -1,0 +1,58 @@
+//! What the pipeline needs from the process that it runs in.
+
+use alloc::string::String;
+
+use deadheat_findings::{Finding, Frame, Memory, SourceLine, Stack, Summary, Variable};
+use deadheat_runtime as runtime;
+use rustix::io;
+
+pub trait Program: Sync {
+    /// Runs `work` once, on a stack with room to spare.
+    fn with_names(&self, work: &mut dyn FnMut(&mut dyn Names));
+
+    /// The path of the executable.
+    fn path(&self) -> Option<String>;
+
+    /// The value of an environment variable. It is asked for only at start-up.
+    fn variable(&self, name: &str) -> Option<String>;
+
+    /// Ends the process at once.
+    fn halt(&self, status: i32) -> !;
+
+    /// The report, if the language has a form of its own.
+    fn text(&self, _finding: &Finding) -> Option<String> {
+        None
+    }
+
+    /// The closing summary, likewise.
+    fn summary_text(&self, _summary: &Summary<'_>) -> Option<String> {
+        None
+    }
+
+    /// Is told of each new finding once it is written. It may use the names.
+    fn reported(&self, _finding: &Finding) {}
+
+    /// Runs `write` so that its failure raises no signal in the program.
+    fn shield(&self, write: &mut dyn FnMut() -> io::Result<()>) -> io::Result<()> {
+        write()
+    }
+}
+
+/// Turns addresses into names.
+pub trait Names {
+    fn stack(&mut self, stack: &runtime::Stack) -> Stack;
+
+    fn source_line(&mut self, _frame: &Frame) -> Option<SourceLine> {
+        None
+    }
+
+    /// `None` unless `address` is in static data.
+    fn static_data(&mut self, _address: usize) -> Option<Memory> {
+        None
+    }
+
+    /// The variable at `address`, which is in some thread's thread-local storage.
+    fn thread_local(&mut self, _address: usize) -> Option<Variable> {
+        None
+    }
+}
