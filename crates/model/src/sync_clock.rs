@@ -45,6 +45,11 @@ impl SyncClock {
         self.own();
     }
 
+    /// Whether `tick` happens before whoever acquires this. It detaches the clock.
+    pub fn knows(&mut self, tick: Tick) -> bool {
+        self.own().knows(tick)
+    }
+
     /// Adds all that `other` knows.
     pub fn join(&mut self, other: &Self) {
         if self.is_empty() {

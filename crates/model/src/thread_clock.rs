@@ -12,6 +12,7 @@ pub struct ThreadClock {
     known: VectorClock,
     journal: Journal,
     has_news: bool,
+    aloof: bool,
 }
 
 impl ThreadClock {
@@ -21,12 +22,19 @@ impl ThreadClock {
             known: VectorClock::default(),
             journal: Journal::default(),
             has_news: true,
+            aloof: false,
         }
     }
 
     #[inline]
     pub fn now(&self) -> Tick {
         self.now
+    }
+
+    /// A clock that is aloof neither acquires nor releases. Gives the former setting.
+    #[inline]
+    pub fn set_aloof(&mut self, aloof: bool) -> bool {
+        core::mem::replace(&mut self.aloof, aloof)
     }
 
     /// Whether `tick` happens before what this thread does next.
@@ -54,7 +62,7 @@ impl ThreadClock {
 
     #[inline]
     pub fn acquire(&mut self, sync: &SyncClock) {
-        if !self.knows(sync.bound()) {
+        if !self.knows(sync.bound()) && !self.aloof {
             self.has_news = true;
             let now = self.now.epoch();
             sync.teach(&mut self.known, |news| self.journal.record(news, now));
@@ -65,20 +73,26 @@ impl ThreadClock {
     /// thread accesses memory or acquires again.
     #[inline]
     pub fn release(&mut self, sync: &mut SyncClock) {
-        let knows_all = self.knows(sync.bound());
-        sync.take_release(&self.known, &mut self.journal, self.now, knows_all);
+        self.release_to(sync, self.knows(sync.bound()));
     }
 
     /// Like [`release`](Self::release), for a thread that has just acquired `sync`.
     #[inline]
     pub fn release_acquired(&mut self, sync: &mut SyncClock) {
-        sync.take_release(&self.known, &mut self.journal, self.now, true);
+        self.release_to(sync, true);
+    }
+
+    #[inline(always)]
+    fn release_to(&mut self, sync: &mut SyncClock, knows_all: bool) {
+        if !self.aloof {
+            sync.take_release(&self.known, &mut self.journal, self.now, knows_all);
+        }
     }
 
     /// Like [`release`](Self::release), but `sync` forgets what it knew before.
     #[inline]
     pub fn release_alone(&mut self, sync: &mut SyncClock) {
-        if !self.knows(sync.bound()) {
+        if !self.knows(sync.bound()) && !self.aloof {
             sync.clear();
         }
         self.release(sync);

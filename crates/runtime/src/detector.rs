@@ -2,7 +2,7 @@
 
 use alloc::{boxed::Box, vec::Vec};
 use core::ops::Range;
-use core::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use core::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use crate::arch::Simd;
 use crate::epochs::Epochs;
@@ -70,6 +70,8 @@ pub struct Detector {
     /// Counts up to the point where logs start to be checked in batches.
     pub(crate) single_checks: AtomicUsize,
     pub(crate) memory_drops: AtomicU64,
+    /// The program has asked that no thread's accesses be checked for now.
+    pub(crate) switched_off: AtomicBool,
 }
 
 impl Detector {
@@ -93,6 +95,7 @@ impl Detector {
             reporting: Mutex::new(()),
             single_checks: AtomicUsize::new(0),
             memory_drops: AtomicU64::new(0),
+            switched_off: AtomicBool::new(false),
         })))
     }
 

@@ -39,5 +39,5 @@ pub use race::{
     Verdict,
 };
 pub use site::Site;
-pub use thread::{Entered, Finished, Thread, ThreadHandle};
+pub use thread::{Entered, Finished, Ignorable, OpenIgnore, Thread, ThreadHandle};
 pub use workspace::control;

@@ -123,7 +123,8 @@
 
 // The body of a miss routine: the address is in r11, and if `size` is 0, the size is in r10.
 .macro log write, size, flags
-    cmp word ptr gs:[{PRESENCE}], {OUTSIDE}
+    // The byte before says that writes are ignored, and the byte after that reads are.
+    cmp word ptr gs:[{PRESENCE} - \write], {OUTSIDE}
     jne .Lreturn\@
     save rax, rcx, rdx
     .cfi_remember_state

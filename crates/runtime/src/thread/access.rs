@@ -49,7 +49,7 @@ impl Thread {
     ) {
         // A wild range is about to crash the program. Its shadow could take minutes to make.
         let plausible = address < ADDRESS_LIMIT && length <= ADDRESS_LIMIT >> 7;
-        if self.ignore_depth > 0 || length == 0 || !plausible {
+        if self.ignores(description.kind) || length == 0 || !plausible {
             return;
         }
         let strength = description.kind.strength();
@@ -103,7 +103,7 @@ impl Thread {
         if step <= size || count == 1 {
             return self.access(site, start, reach.saturating_add(size), kind);
         }
-        if self.ignore_depth > 0 || size == 0 || start.saturating_add(reach) >= ADDRESS_LIMIT {
+        if self.ignores(kind) || size == 0 || start.saturating_add(reach) >= ADDRESS_LIMIT {
             return;
         }
         if let (Ok(size), Ok(stride)) = (size.try_into(), step.try_into())
@@ -139,16 +139,5 @@ impl Thread {
         let label =
             self.label_known_as(filed_under, Description::new(site, kind, Some(size as u8)));
         self.log(address, size as usize, label);
-    }
-
-    /// Until the matching [`Self::end_ignoring`], accesses are not checked. Synchronisation counts.
-    pub fn begin_ignoring(&mut self) {
-        self.ignore_depth += 1;
-        self.control().ignoring.set(true);
-    }
-
-    pub fn end_ignoring(&mut self) {
-        self.ignore_depth = self.ignore_depth.saturating_sub(1);
-        self.control().ignoring.set(self.ignore_depth > 0);
     }
 }

@@ -24,7 +24,7 @@ impl Thread {
         address: usize,
         size: usize,
     ) {
-        if self.ignore_depth > 0 {
+        if self.ignores_strength(label.strength()) {
             return;
         }
         let stamp = self.stamp(label);

@@ -7,6 +7,7 @@ use core::sync::atomic::Ordering::Relaxed;
 
 use deadheat_model::{AccessKind, Fences, SyncClock, ThreadClock, Tick};
 
+use super::ignoring::Ignoring;
 use super::relock::Relock;
 use super::{Entered, Thread, ThreadHandle};
 use crate::detector::Detector;
@@ -79,13 +80,14 @@ impl Detector {
             held: Vec::new(),
             relock: Relock::new(),
             lock_history: None,
-            ignore_depth: 0,
+            ignoring: Ignoring::default(),
             stack: 0..0,
             retired: false,
         });
         thread.use_index(index);
         thread.check_next_access_at_once();
         control.reset_for_new_thread();
+        thread.show_ignoring();
         control.thread.store(Box::into_raw(thread).cast(), Relaxed);
         control.set(Presence::Outside);
         handle
@@ -107,7 +109,7 @@ impl Thread {
     fn release_all(&mut self) -> SyncClock {
         self.flush();
         let mut clock = SyncClock::default();
-        self.checker.clock.release(&mut clock);
+        self.heeding(|thread| thread.checker.clock.release(&mut clock));
         clock
     }
 
@@ -139,7 +141,7 @@ impl Thread {
 
     pub fn join(&mut self, finished: Finished) {
         self.flush();
-        self.checker.clock.acquire(&finished.clock);
+        self.heeding(|thread| thread.checker.clock.acquire(&finished.clock));
         self.free_lane(finished.last, finished.clock);
     }
 

@@ -73,7 +73,9 @@ impl Thread {
     /// Until a lock has ordered this thread once, it cannot vouch for its own initialisation.
     #[inline]
     fn check_initialised(&mut self, object: &SyncObject, address: usize, label: Label) {
-        if self.ignore_depth == 0 && !self.checker.clock.knows(object.first_release()) {
+        if !self.ignores(AccessKind::AtomicRead)
+            && !self.checker.clock.knows(object.first_release())
+        {
             self.check_range(address..address + 1, label);
             // The read after the acquire takes its place. This one would outlast all others.
             let stamp = self.stamp(label);
@@ -85,7 +87,7 @@ impl Thread {
 
     #[inline]
     fn read_lock_word(&mut self, address: usize, label: Label) {
-        if self.ignore_depth == 0
+        if !self.ignores(AccessKind::AtomicRead)
             && self
                 .filter
                 .admit_shape(Shape::bytes(address, 1), Strength::ATOMIC_READ)

@@ -14,7 +14,7 @@ impl Thread {
     /// A new block, at least 16 bytes from any other. It counts as written by this thread, so
     /// that handing it to another without synchronisation is a race.
     pub fn allocate(&mut self, site: Site, start: usize, size: usize) {
-        if self.ignore_depth > 0 {
+        if self.ignores(AccessKind::Allocate) {
             return self.allocate_unchecked(site, start, size);
         }
         let label = self.note_block(site, start, size);
@@ -65,7 +65,7 @@ impl Thread {
 
     /// The memory goes away, which races with any use of it that does not happen before.
     pub fn unmap(&mut self, site: Site, range: Range<usize>) {
-        if self.ignore_depth > 0 {
+        if self.ignores(AccessKind::Free) {
             return self.forget(range);
         }
         let label = self.label(Description::new(site, AccessKind::Free, None));

@@ -4,6 +4,7 @@ mod access;
 mod atomics;
 mod delegation;
 mod handle;
+mod ignoring;
 mod labels;
 mod life;
 mod locks;
@@ -19,8 +20,9 @@ use core::ops::Range;
 use deadheat_model::{Fences, Tick};
 
 pub use self::handle::{Entered, ThreadHandle};
+pub use self::ignoring::{Ignorable, OpenIgnore};
 pub use self::life::Finished;
-use self::{locks::Held, relock::Relock};
+use self::{ignoring::Ignoring, locks::Held, relock::Relock};
 use crate::detector::Detector;
 use crate::history::{LockHistory, index::Index};
 use crate::race::ThreadId;
@@ -48,7 +50,7 @@ pub struct Thread {
     held: Vec<Held>,
     relock: Relock,
     lock_history: Option<Arc<LockHistory>>,
-    ignore_depth: usize,
+    ignoring: Ignoring,
     stack: Range<usize>,
     /// The thread has ended, and its control block waits for another.
     retired: bool,

@@ -73,14 +73,15 @@ pub struct Control {
     pub(crate) log_limit: Cell<u32>,
     /// Stands for the locks held, as `signature` does for the calls.
     pub(crate) lock_signature: Cell<u32>,
+    /// These two lie on either side of `presence`, so that one comparison tests it with either.
+    pub(crate) ignoring_writes: Cell<bool>,
     pub(crate) presence: AtomicU8,
-    /// Next to `presence`, so that one comparison tests both.
-    pub(crate) ignoring: Cell<bool>,
+    pub(crate) ignoring_reads: Cell<bool>,
     pub(crate) signal_deferred: AtomicBool,
     /// Another thread has stopped the runtime, so this one must wait outside.
     pub(crate) paused: AtomicBool,
+    padding: u8,
     pub frame_count: Cell<u16>,
-    padding: u16,
     pub(crate) filter_mask: Cell<u32>,
     pub signature: Cell<u32>,
 }
@@ -156,7 +157,6 @@ impl Control {
         self.signature.set(0);
         self.lock_signature.set(0);
         self.frame_count.set(0);
-        self.ignoring.set(false);
         if SCHEDULE.level() > 0 {
             // SAFETY: the slots are whole pages of our mapping, and are cells.
             unsafe { os::discard(NonNull::from(&self.sampling).cast(), SAMPLING_BYTES) };
