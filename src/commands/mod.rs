@@ -2,6 +2,8 @@
 
 mod cc;
 mod doctor;
+mod flags;
+mod program;
 mod run;
 
 use std::{ffi::OsString, process::ExitCode};

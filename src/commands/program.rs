@@ -1,0 +1,164 @@
+//! The program that a subcommand runs: a source file to build, or a program to find.
+
+use std::{
+    ffi::{OsStr, OsString},
+    fs::File,
+    os::unix::process::CommandExt,
+    path::{Path, PathBuf},
+    process::{self, ExitStatus, Stdio},
+};
+
+use anyhow::{Context, Result, bail, ensure};
+use clap::{Arg, ArgMatches, Command, value_parser};
+
+use crate::{
+    cache::Cache,
+    compile::{Job, Settings, vocabulary},
+    elf::{self, Detector},
+    process::{descriptor_path, find_all, is_executable},
+    scratch::Scratch,
+    toolchain::{self, Language},
+};
+
+pub fn add_to(command: Command) -> Command {
+    command
+        .arg(
+            Arg::new("program")
+                .help("A source file, a program's path or a name on PATH, then the program's arguments")
+                .value_names(["FILE", "ARGS"])
+                .value_parser(value_parser!(OsString))
+                .num_args(1..)
+                .required(true)
+                .trailing_var_arg(true),
+        )
+        .arg(
+            Arg::new("cflags")
+                .long("cflags")
+                .value_name("FLAGS")
+                .allow_hyphen_values(true)
+                .help("More compiler flags for a source file, such as '-O2 -lz'"),
+        )
+}
+
+#[allow(dead_code)]
+pub struct Program {
+    /// The file as the user named it.
+    pub file: PathBuf,
+    pub arguments: Vec<OsString>,
+    pub cflags: Option<String>,
+    executable: Executable,
+}
+
+enum Executable {
+    /// From a source file. Its folder is gone by the time it runs.
+    Built(File),
+    Found(PathBuf),
+}
+
+impl Program {
+    /// The program, or the status of the compiler that refused it.
+    pub fn prepare(matches: &ArgMatches) -> Result<Result<Self, ExitStatus>> {
+        let mut words = matches
+            .get_many::<OsString>("program")
+            .into_iter()
+            .flatten();
+        let file = Path::new(words.next().context("no file to run")?);
+        let cflags = matches.get_one::<String>("cflags");
+        let executable = if let Some(language) = source_language(file) {
+            build(file, language, cflags.map_or("", String::as_str))?.map(Executable::Built)
+        } else {
+            ensure!(
+                cflags.is_none(),
+                "--cflags needs a source file, and {} is not one",
+                file.display()
+            );
+            Ok(Executable::Found(checked_program(file)?))
+        };
+        Ok(executable.map(|executable| Self {
+            file: file.into(),
+            arguments: words.cloned().collect(),
+            cflags: cflags.cloned(),
+            executable,
+        }))
+    }
+
+    /// Good for as long as `self` lives.
+    pub fn command(&self) -> process::Command {
+        let (path, name) = match &self.executable {
+            Executable::Built(file) => (descriptor_path(file), self.file.with_extension("")),
+            Executable::Found(path) => (path.clone(), self.file.clone()),
+        };
+        let mut command = process::Command::new(path);
+        command.arg0(name).args(&self.arguments);
+        command
+    }
+}
+
+fn source_language(file: &Path) -> Option<Language> {
+    let c = vocabulary::is_c_source(file).then_some(Language::C);
+    c.or(vocabulary::is_cxx_source(file).then_some(Language::Cxx))
+}
+
+/// The built program, open and already deleted, or the status of the compiler that refused it.
+fn build(source: &Path, language: Language, cflags: &str) -> Result<Result<File, ExitStatus>> {
+    source
+        .metadata()
+        .with_context(|| format!("cannot read {}", source.display()))?;
+    let cflags = shlex::split(cflags).context("--cflags has no closing quote")?;
+    let cache = Cache::open()?;
+    let compiler = toolchain::choose(language, &cache)?;
+    let scratch = Scratch::new()?;
+    let program = scratch.path().join(source.file_stem().unwrap_or_default());
+
+    let mut words: Vec<OsString> = vec!["-g".into(), "-pthread".into()];
+    words.extend((language == Language::Cxx).then(|| "-std=gnu++2a".into()));
+    // A name that starts with `-` or `@` must not be read as a flag.
+    let is_flag_like = source
+        .as_os_str()
+        .as_encoded_bytes()
+        .first()
+        .is_some_and(|byte| b"-@".contains(byte));
+    words.push(
+        Path::new(if is_flag_like { "." } else { "" })
+            .join(source)
+            .into(),
+    );
+    words.extend(cflags.into_iter().map(OsString::from));
+    words.extend(["-lm".into(), "-o".into(), program.clone().into()]);
+
+    let mut job = Job::new(&compiler, &words, Settings::from_environment()?, &cache)?;
+    scratch.adopt(job.command.stdin(Stdio::null()));
+    let status = job.run()?;
+    if !status.success() {
+        return Ok(Err(status));
+    }
+    Ok(Ok(
+        File::open(program).context("the compiler built no program")?
+    ))
+}
+
+/// The path of the program that `name` means, if running it would check it.
+fn checked_program(name: &Path) -> Result<PathBuf> {
+    let here = Path::new(".").join(name);
+    let shown = name.display();
+    let path = match is_executable(&here) {
+        true => here,
+        false => match find_all(OsStr::new(name)).next() {
+            Some(path) => path,
+            None if here.exists() => {
+                bail!("{shown} is neither a program nor a C or C++ source file")
+            }
+            None => bail!("{shown}: no such file, and no such program on PATH"),
+        },
+    };
+    let file = File::open(&path).with_context(|| format!("cannot read {}", path.display()))?;
+    let reason = match elf::detector(&file) {
+        Detector::Deadheat => return Ok(path),
+        Detector::ThreadSanitizer => "is not linked with Deadheat's runtime",
+        Detector::None => "has no instrumentation",
+        Detector::NotElf => "is not an x86-64 ELF program",
+    };
+    bail!(
+        "{shown} {reason}, so Deadheat would find nothing in it; build it with `deadheat cc` or `deadheat c++`"
+    )
+}
