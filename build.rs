@@ -32,6 +32,23 @@ const JOIN_SECTIONS: &str = "SECTIONS {
 /// Rust code calls these unasked. A program's own version, which is checked code, must not answer.
 const IMPLIED_CALLS: [&str; 6] = ["bcmp", "memcmp", "memcpy", "memmove", "memset", "strlen"];
 
+/// How the names start of the runtime's own entry points, as against its stand-ins.
+const OWN_PREFIXES: [&str; 4] = ["__tsan_", "__deadheat_", "__sanitizer_", "Annotate"];
+
+/// Up to GCC 11, and from GCC 12.
+const LIBTSAN_NAMES: [&str; 2] = ["libtsan.so.0", "libtsan.so.2"];
+
+/// A program that got these from libtsan names no version, and so would get libc's oldest.
+const CHANGED_IN_LIBC: [(&str, &str); 7] = [
+    ("fmemopen", "2.22"),
+    ("glob", "2.27"),
+    ("glob64", "2.27"),
+    ("pthread_attr_getaffinity_np", "2.3.4"),
+    ("realpath", "2.3"),
+    ("regexec", "2.3.4"),
+    ("sched_getaffinity", "2.3.4"),
+];
+
 fn main() -> Result<()> {
     ensure!(
         env::var("TARGET")? == TARGET,
@@ -47,6 +64,8 @@ fn main() -> Result<()> {
     let exports = exported_symbols(&archive)?;
     join_runtime(&out, &archive, &exports)?;
     write_link_aids(&out, &exports)?;
+    share_runtime(&out)?;
+    write_libtsan(&out, &exports)?;
 
     let hook = build_library(&out, "deadheat-clang", "cdylib")?;
     let hook = hook.join("libdeadheat_clang.so");
@@ -55,7 +74,14 @@ fn main() -> Result<()> {
         .arg("clang-hook.so"))?;
 
     let mut hash = DefaultHasher::new();
-    for name in ["runtime.o", "exports.list", "stub.so", "clang-hook.so"] {
+    let files = [
+        "runtime.o",
+        "exports.list",
+        "stub.so",
+        "clang-hook.so",
+        "deadheat-runtime.so",
+    ];
+    for name in files.into_iter().chain(LIBTSAN_NAMES) {
         hash.write(&fs::read(out.join(name))?);
     }
     println!("cargo::rustc-env=PAYLOAD_HASH={:016x}", hash.finish());
@@ -130,6 +156,18 @@ fn join_runtime(out: &Path, archive: &Path, exports: &BTreeSet<String>) -> Resul
     let joined = fs::read(out.join("runtime.o"))?;
     let joined = object::File::parse(&*joined)?;
     let mut objcopy = tool(out, "objcopy", ["--keep-global-symbols=exports.txt"]);
+    // A program that replaces a function may call ThreadSanitizer's stand-in by this name.
+    for symbol in joined.symbols().filter(ObjectSymbol::is_definition) {
+        if let Some(name) = symbol.name()?.strip_prefix("__deadheat_own_")
+            && exports.contains(name)
+            && !name.starts_with('_')
+        {
+            let offset = symbol.address();
+            objcopy.arg(format!(
+                "--add-symbol=__interceptor_{name}=.text:{offset},weak,function"
+            ));
+        }
+    }
     for name in IMPLIED_CALLS {
         // The symbol that our calls refer to turns local, and a new one takes over its name.
         let symbol = joined
@@ -149,20 +187,59 @@ fn write_link_aids(out: &Path, exports: &BTreeSet<String>) -> Result<()> {
     fs::write(out.join("exports.list"), list)?;
 
     // Intercepted functions stay out of the stub: a library must get their versions from libc.
-    let own = ["__tsan_", "__deadheat_", "__sanitizer_", "Annotate"];
     let stub: String = exports
         .iter()
-        .filter(|name| own.iter().any(|prefix| name.starts_with(prefix)))
-        .map(|name| format!(".globl {name}\n.type {name}, @function\n{name}: ud2\n"))
+        .filter(|name| OWN_PREFIXES.iter().any(|prefix| name.starts_with(prefix)))
+        .map(|name| function(name, "ud2"))
         .collect();
-    fs::write(out.join("stub.s"), stub)?;
-    run(&mut tool(
-        out,
-        "as",
-        ["--noexecstack", "stub.s", "-ostub.o"],
-    ))?;
-    let soname = "-soname=deadheat-stub.so";
-    run(tool(out, "ld", ["-shared", soname, "stub.o"]).args(["-o", "stub.so"]))
+    assemble(out, "stub", &stub)?;
+    run(shared_link(out, "deadheat-stub.so", "stub.so").arg("stub.o"))
+}
+
+/// Only an executable may have a `.preinit_array`. A library gets as early a start by `initfirst`.
+fn share_runtime(out: &Path) -> Result<()> {
+    let rename = "--rename-section=.preinit_array=.init_array";
+    run(&mut tool(out, "objcopy", [rename, "runtime.o", "shared.o"]))?;
+    let name = "deadheat-runtime.so";
+    run(shared_link(out, name, name)
+        .arg("-Wl,-z,initfirst,-z,now,-z,nodelete,-z,text,--eh-frame-hdr")
+        .args(["-s", "shared.o", "-lc"]))
+}
+
+fn write_libtsan(out: &Path, exports: &BTreeSet<String>) -> Result<()> {
+    let forwarders: String = CHANGED_IN_LIBC
+        .iter()
+        .filter(|(name, _)| !exports.contains(*name))
+        .map(|(name, version)| {
+            let body = format!("jmp *new_{name}@GOTPCREL(%rip)");
+            function(name, &body) + &format!(".symver new_{name}, {name}@GLIBC_{version}\n")
+        })
+        .collect();
+    assemble(out, "libtsan", &forwarders)?;
+    // With a version of their own they answer no reference that names one of libc's.
+    fs::write(out.join("libtsan.map"), "DEADHEAT { global: *; };")?;
+    for name in LIBTSAN_NAMES {
+        // A program has no need of libm on record if libtsan stood in for all that it uses.
+        run(shared_link(out, name, name)
+            .arg("-Wl,--version-script=libtsan.map,--no-as-needed")
+            .args(["libtsan.o", "-lm", "-lc"]))?;
+    }
+    Ok(())
+}
+
+fn function(name: &str, body: &str) -> String {
+    format!(".globl {name}\n.type {name}, @function\n{name}: {body}\n")
+}
+
+fn assemble(out: &Path, stem: &str, source: &str) -> Result<()> {
+    fs::write(out.join(format!("{stem}.s")), source)?;
+    let files = [format!("{stem}.s"), format!("-o{stem}.o")];
+    run(tool(out, "as", files).arg("--noexecstack"))
+}
+
+fn shared_link(out: &Path, soname: &str, file: &str) -> Command {
+    let soname = format!("-Wl,-soname={soname}");
+    tool(out, "cc", ["-shared", "-nostdlib", &soname, "-o", file])
 }
 
 fn each(names: &BTreeSet<String>, before: &str, after: &str) -> String {
@@ -182,7 +259,7 @@ fn run(command: &mut Command) -> Result<()> {
     let name = command.get_program().display().to_string();
     let status = command
         .status()
-        .with_context(|| format!("cannot run {name}; building Deadheat needs binutils"))?;
+        .with_context(|| format!("cannot run {name}; building Deadheat needs binutils and cc"))?;
     ensure!(status.success(), "{name} failed: {status}");
     Ok(())
 }

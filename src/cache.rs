@@ -13,7 +13,7 @@ use anyhow::{Context, Result, bail};
 use nix::unistd::{AccessFlags, access, geteuid};
 use tempfile::NamedTempFile;
 
-use crate::payload;
+use crate::{payload, process};
 
 /// A folder for this build of Deadheat alone. Any number of processes may fill it at once.
 pub struct Cache {
@@ -58,6 +58,17 @@ impl Cache {
             self.write(&path, file.bytes)?;
         }
         Ok(path)
+    }
+
+    /// The path of a library of the payload, in a form that `LD_PRELOAD` takes.
+    pub fn preloadable(&self, file: &payload::File) -> Result<PathBuf> {
+        let path = self.unpack(file)?;
+        // The variable has no way to quote its separators.
+        let bytes = path.as_os_str().as_encoded_bytes();
+        match bytes.iter().any(|byte| b" :$".contains(byte)) {
+            true => process::file_for_descendants(file.bytes),
+            false => Ok(path),
+        }
     }
 
     /// The path of a file that holds `text`, named after its content.

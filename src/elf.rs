@@ -4,38 +4,96 @@ use std::{fs::File, os::unix::fs::FileExt, path::Path};
 
 use anyhow::Result;
 use object::{
-    LittleEndian, Object, ObjectSymbol, ReadCache, bytes_of_slice,
+    Architecture, LittleEndian, Object, ObjectSymbol, ReadCache, ReadRef, bytes_of_slice,
     elf::{DT_NEEDED, Dyn64},
     read::elf::{Dyn, ElfFile64, SectionHeader},
 };
 
 type Elf<'a> = ElfFile64<'a, LittleEndian, &'a ReadCache<&'a File>>;
 
-/// What a file has of a race detector.
-#[derive(Debug, PartialEq, Eq)]
+/// How a program may come to run checked code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Detector {
     Deadheat,
-    ThreadSanitizer,
+    /// It needs GCC's library, whose place ours can take.
+    SharedThreadSanitizer,
+    StaticThreadSanitizer,
+    /// It has none, but may load or start code that has checks. So may any script.
+    Host,
     None,
-    NotElf,
+    Foreign,
 }
+
+/// Libraries that hold no checked code, and load none unasked.
+const SYSTEM_LIBRARIES: [&str; 8] = [
+    "ld-linux",
+    "libc.so",
+    "libdl.so",
+    "libgcc_s.so",
+    "libm.so",
+    "libpthread.so",
+    "librt.so",
+    "libstdc++.so",
+];
+
+/// How the names start of the functions that load or start other code.
+const LOADERS: [&str; 7] = [
+    "dlmopen",
+    "dlopen",
+    "exec",
+    "fexecve",
+    "popen",
+    "posix_spawn",
+    "system",
+];
 
 pub fn detector(file: &File) -> Detector {
     let data = ReadCache::new(file);
-    let Ok(elf) = Elf::parse(&data) else {
-        return Detector::NotElf;
+    let elf = match Elf::parse(&data) {
+        Ok(elf) if elf.architecture() == Architecture::X86_64 => elf,
+        _ if data.read_bytes_at(0, 2) == Ok(b"#!") => return Detector::Host,
+        _ => return Detector::Foreign,
     };
-    let mut found = Detector::None;
-    for symbol in elf.dynamic_symbols() {
-        let name = symbol.name().unwrap_or_default();
-        if name.starts_with("__deadheat_") && !symbol.is_undefined() {
-            return Detector::Deadheat;
+    let has = |starts: &[&str], is_undefined| {
+        elf.dynamic_symbols().any(|symbol| {
+            symbol.is_undefined() == is_undefined
+                && starts_with_any(symbol.name_bytes().unwrap_or_default(), starts)
+        })
+    };
+    let needed = needed_libraries(&elf).unwrap_or_default();
+    let is_system = |name: &&[u8]| starts_with_any(name, &SYSTEM_LIBRARIES);
+    if has(&["__deadheat_"], false) {
+        Detector::Deadheat
+    } else if has(&["__tsan_init"], false) {
+        Detector::StaticThreadSanitizer
+    } else if needed.iter().any(|name| name.starts_with(b"libtsan.so")) {
+        match has(&["__tsan_func_entry"], true) {
+            true => Detector::SharedThreadSanitizer,
+            false => Detector::Host,
         }
-        if name == "__tsan_init" {
-            found = Detector::ThreadSanitizer;
-        }
+    } else if needed.is_empty() || !needed.iter().all(is_system) || has(&LOADERS, true) {
+        // A static program does not say what it calls.
+        Detector::Host
+    } else {
+        Detector::None
     }
-    found
+}
+
+fn starts_with_any(name: &[u8], starts: &[&str]) -> bool {
+    starts
+        .iter()
+        .any(|start| name.starts_with(start.as_bytes()))
+}
+
+fn needed_libraries<'a>(elf: &Elf<'a>) -> Option<Vec<&'a [u8]>> {
+    let sections = elf.elf_section_table();
+    let (entries, names) = sections.dynamic(LittleEndian, elf.data()).ok()??;
+    let names = sections.strings(LittleEndian, elf.data(), names).ok()?;
+    entries
+        .iter()
+        .filter(|entry| entry.tag32(LittleEndian) == Some(DT_NEEDED))
+        .map(|entry| names.get(entry.val32(LittleEndian)?).ok())
+        .collect()
 }
 
 /// Takes `soname` off the libraries that the file at `path` needs, if it is an ELF file with it.

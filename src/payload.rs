@@ -20,6 +20,12 @@ macro_rules! built {
 /// The whole runtime as one object, in which only its interface is global.
 pub static RUNTIME: File = built!("runtime.o");
 
+/// The same object as a shared library.
+pub static SHARED_RUNTIME: File = built!("deadheat-runtime.so");
+
+/// Libraries that answer to the names of GCC's, so that the loader does not look for those.
+pub static LIBTSAN: [File; 2] = [built!("libtsan.so.0"), built!("libtsan.so.2")];
+
 /// The runtime's interface, as a linker's dynamic list.
 pub static EXPORTS: File = built!("exports.list");
 

@@ -96,6 +96,14 @@ pub fn inherited_file(bytes: &[u8]) -> Result<PathBuf> {
     Ok(descriptor_path(&file.into_raw_fd()))
 }
 
+/// Like [`inherited_file`], also for descendants that close it, as long as this process lives.
+pub fn file_for_descendants(bytes: &[u8]) -> Result<PathBuf> {
+    let path = inherited_file(bytes)?;
+    Ok(Path::new("/proc/self")
+        .canonicalize()?
+        .join(path.strip_prefix("/proc/self")?))
+}
+
 pub fn descriptor_path(file: &impl AsRawFd) -> PathBuf {
     format!("/proc/self/fd/{}", file.as_raw_fd()).into()
 }

@@ -15,6 +15,7 @@ use crate::{
     cache::Cache,
     compile::{Job, Settings, vocabulary},
     elf::{self, Detector},
+    hosting,
     process::{descriptor_path, find_all, is_executable},
     scratch::Scratch,
     toolchain::{self, Language},
@@ -46,7 +47,10 @@ pub struct Program {
     pub file: PathBuf,
     pub arguments: Vec<OsString>,
     pub cflags: Option<String>,
+    /// It has no checks of its own, so only a run can tell whether it loads any.
+    pub is_host: bool,
     executable: Executable,
+    preloads: Option<OsString>,
 }
 
 enum Executable {
@@ -64,6 +68,7 @@ impl Program {
             .flatten();
         let file = Path::new(words.next().context("no file to run")?);
         let cflags = matches.get_one::<String>("cflags");
+        let mut detector = Detector::Deadheat;
         let executable = if let Some(language) = source_language(file) {
             build(file, language, cflags.map_or("", String::as_str))?.map(Executable::Built)
         } else {
@@ -72,13 +77,21 @@ impl Program {
                 "--cflags needs a source file, and {} is not one",
                 file.display()
             );
-            Ok(Executable::Found(checked_program(file)?))
+            let path = find(file)?;
+            detector = usable_detector(file, &path)?;
+            Ok(Executable::Found(path))
+        };
+        let preloads = match detector {
+            Detector::Deadheat => None,
+            _ => Some(hosting::preloads(&Cache::open()?)?),
         };
         Ok(executable.map(|executable| Self {
             file: file.into(),
             arguments: words.cloned().collect(),
             cflags: cflags.cloned(),
+            is_host: detector == Detector::Host,
             executable,
+            preloads,
         }))
     }
 
@@ -90,6 +103,7 @@ impl Program {
         };
         let mut command = process::Command::new(path);
         command.arg0(name).args(&self.arguments);
+        command.envs(self.preloads.iter().map(|paths| ("LD_PRELOAD", paths)));
         command
     }
 }
@@ -137,11 +151,11 @@ fn build(source: &Path, language: Language, cflags: &str) -> Result<Result<File,
     ))
 }
 
-/// The path of the program that `name` means, if running it would check it.
-fn checked_program(name: &Path) -> Result<PathBuf> {
+/// The path of the program that `name` means.
+fn find(name: &Path) -> Result<PathBuf> {
     let here = Path::new(".").join(name);
     let shown = name.display();
-    let path = match is_executable(&here) {
+    Ok(match is_executable(&here) {
         true => here,
         false => match find_all(OsStr::new(name)).next() {
             Some(path) => path,
@@ -150,15 +164,22 @@ fn checked_program(name: &Path) -> Result<PathBuf> {
             }
             None => bail!("{shown}: no such file, and no such program on PATH"),
         },
-    };
-    let file = File::open(&path).with_context(|| format!("cannot read {}", path.display()))?;
+    })
+}
+
+/// Refuses a program in whose run nothing could be checked.
+fn usable_detector(name: &Path, path: &Path) -> Result<Detector> {
+    let file = File::open(path).with_context(|| format!("cannot read {}", path.display()))?;
     let reason = match elf::detector(&file) {
-        Detector::Deadheat => return Ok(path),
-        Detector::ThreadSanitizer => "is not linked with Deadheat's runtime",
+        Detector::StaticThreadSanitizer => {
+            "is not linked with Deadheat's runtime but holds ThreadSanitizer's"
+        }
         Detector::None => "has no instrumentation",
-        Detector::NotElf => "is not an x86-64 ELF program",
+        Detector::Foreign => "is not an x86-64 ELF program or a script",
+        usable => return Ok(usable),
     };
     bail!(
-        "{shown} {reason}, so Deadheat would find nothing in it; build it with `deadheat cc` or `deadheat c++`"
+        "{} {reason}, so Deadheat would find nothing in it; build it with `deadheat cc` or `deadheat c++`",
+        name.display()
     )
 }

@@ -1,12 +1,6 @@
 //! The tuned path: clang with our instrumentation preloaded (see `crates/clang`).
 
-use std::{
-    env,
-    ffi::OsString,
-    fs::{self, File},
-    io::Write,
-    process::Stdio,
-};
+use std::{env, ffi::OsString, fs::File, io::Write, process::Stdio};
 
 use anyhow::{Context, Result, bail, ensure};
 use deadheat_clang::{OPTIMISATIONS_VARIABLE, SAMPLING_VARIABLE};
@@ -88,17 +82,7 @@ pub fn fingerprint(settings: &Settings) -> String {
 
 /// The variables that make clang run our instrumentation.
 pub fn environment(settings: &Settings, cache: &Cache) -> Result<Vec<(&'static str, OsString)>> {
-    let mut hook = cache.unpack(&payload::CLANG_HOOK)?;
-    // LD_PRELOAD has no way to quote its separators.
-    if hook
-        .as_os_str()
-        .as_encoded_bytes()
-        .iter()
-        .any(|byte| b" :$".contains(byte))
-    {
-        hook = process::inherited_file(&fs::read(hook)?)?;
-    }
-    let mut preload = OsString::from(hook);
+    let mut preload = OsString::from(cache.preloadable(&payload::CLANG_HOOK)?);
     if let Some(others) = env::var_os("LD_PRELOAD") {
         preload = [others, preload].join(":".as_ref());
     }

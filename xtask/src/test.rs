@@ -23,6 +23,7 @@ const PACKAGES: &[&str] = &[
     "lld-22",
     "llvm-22",
     "make",
+    "python3-dev",
     "shellcheck",
 ];
 

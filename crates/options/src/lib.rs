@@ -13,6 +13,7 @@ mod row;
 mod syntax;
 mod table;
 mod value;
+pub mod witness;
 
 pub use error::{Error, Problem, Source};
 pub use nearest::nearest;

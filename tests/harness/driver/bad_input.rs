@@ -80,7 +80,7 @@ fn a_program_with_no_checks(sandbox: &Sandbox) {
         .is_refused(&["no instrumentation", "deadheat cc"]);
     assert!(!sandbox.path("ran").exists());
     sandbox
-        .sh("gcc -fsanitize=thread echo.c; deadheat run ./a.out")
+        .sh("clang-22 -fsanitize=thread echo.c; deadheat run ./a.out")
         .is_refused(&["not linked with Deadheat"]);
 }
 

@@ -9,6 +9,7 @@ macro_rules! tests {
 
 mod bad_input;
 mod compiling;
+mod hosting;
 mod linking;
 mod running;
 mod setup;
@@ -29,6 +30,7 @@ pub fn trials() -> Vec<Trial> {
         ("setup", setup::TESTS),
         ("compiling", compiling::TESTS),
         ("linking", linking::TESTS),
+        ("hosting", hosting::TESTS),
         ("running", running::TESTS),
         ("bad_input", bad_input::TESTS),
     ];

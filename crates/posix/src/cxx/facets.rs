@@ -4,7 +4,7 @@
 use core::ops::Range;
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use crate::intercept::x86_64::optional_symbol;
+use crate::intercept::cxx_function;
 use crate::kernel::{PAGE, is_readable};
 
 /// From `_M_widen_ok` to `_M_narrow_ok`.
@@ -35,8 +35,8 @@ pub fn is_conversion_table(bytes: Range<usize>) -> bool {
 /// The facets that start in `range`, known by their virtual tables.
 fn facets_in(range: Range<usize>) -> impl Iterator<Item = usize> {
     let classes = [
-        optional_symbol!("_ZTVSt5ctypeIcE"),
-        optional_symbol!("_ZTVSt12ctype_bynameIcE"),
+        cxx_function!("_ZTVSt5ctypeIcE"),
+        cxx_function!("_ZTVSt12ctype_bynameIcE"),
     ];
     let pages = (range.start / PAGE..range.end.div_ceil(PAGE)).map(|number| number * PAGE);
     pages

@@ -95,7 +95,7 @@ macro_rules! precede {
     )+};
 }
 
-/// The address of a function of the C++ library, be that linked statically, loaded at start-up or
+/// The address of a function or table of the C++ library, be that linked statically, loaded at start-up or
 /// loaded later.
 macro_rules! cxx_function {
     ($name:literal) => {

@@ -6,7 +6,7 @@ use core::ops::Range;
 
 use deadheat_runtime::Mutex;
 
-use crate::{arch, current, loader};
+use crate::{arch, current, foreign, loader};
 
 struct Modules {
     /// Each with the latest survey that was under way when it was seen.
@@ -52,6 +52,7 @@ pub fn survey() {
             arch::forget_code();
         }
     });
+    foreign::survey();
 }
 
 /// Call it before any other checked code of the object that holds `address` runs.

@@ -4,7 +4,7 @@ use core::ffi::c_char;
 use core::ops::Range;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use deadheat_options::{Options, Simd};
+use deadheat_options::{Options, Simd, witness};
 use deadheat_runtime::{Detector, Host, Race, Settings, Verdict, sampling::SCHEDULE};
 use rustix::process::{Resource, getrlimit};
 
@@ -13,7 +13,7 @@ use crate::current::lifetime::{self, Memory};
 use crate::current::{self, process};
 use crate::intercept::intercept;
 use crate::loader::{self, SystemCode};
-use crate::{arch, cxx, fatal, kernel, options, report, signals};
+use crate::{arch, cxx, fatal, foreign, hosted, kernel, options, report, signals};
 
 type Strings = *mut *mut c_char;
 
@@ -35,9 +35,13 @@ extern "C" fn start() {
 }
 
 fn set_up() {
+    find_environment();
+    hosted::start(options::variable(witness::VARIABLE));
+    if hosted::is_superfluous() {
+        return;
+    }
     arch::prepare();
     SystemCode::locate();
-    find_environment();
     let options = options::load();
     report::start(options);
     SCHEDULE.set_level(options.sampling);
@@ -124,5 +128,6 @@ intercept! {
     fn __tsan_init() {
         start();
         modules::notice(call.site.address);
+        foreign::survey();
     }
 }

@@ -15,7 +15,7 @@ use deadheat_runtime::{Detector, Race, Verdict};
 
 use self::program::ThisProgram;
 use crate::current::uncancellable;
-use crate::fatal;
+use crate::{fatal, hosted};
 
 static REPORTER: AtomicPtr<Reporter> = AtomicPtr::new(core::ptr::null_mut());
 
@@ -32,6 +32,9 @@ fn reporter() -> &'static Reporter {
 }
 
 pub fn race(detector: &Detector, race: &Race) -> Verdict {
+    if !hosted::has_checked_code() {
+        return Verdict::Sites;
+    }
     uncancellable(|| reporter().race(detector, race))
 }
 
@@ -43,7 +46,8 @@ pub fn raise(
     fingerprint: Fingerprint<'_>,
     describe: impl FnOnce(&mut Describer<'_>) -> Kind,
 ) -> bool {
-    uncancellable(|| reporter().raise(detector, fingerprint, describe))
+    hosted::has_checked_code()
+        && uncancellable(|| reporter().raise(detector, fingerprint, describe))
 }
 
 /// Prints the summary, and ends the process as one with a finding.
@@ -54,7 +58,8 @@ pub fn end_run(detector: &Detector) -> ! {
 
 /// Prints the summary, the first time that it is called. Gives the exit status if there was a finding.
 pub fn finish(detector: &Detector) -> Option<i32> {
-    uncancellable(|| reporter().finish(detector)).then(|| crate::options::get().exitcode)
+    let found = hosted::has_checked_code() && uncancellable(|| reporter().finish(detector));
+    found.then(|| crate::options::get().exitcode)
 }
 
 pub fn after_fork_in_child() {

@@ -2,12 +2,13 @@
 
 use alloc::string::String;
 
+use deadheat_findings::Finding;
 use deadheat_report::{Names, Program};
 use deadheat_symbols::executable_path;
 use rustix::io::{self, Errno};
 
 use super::names;
-use crate::{kernel, options};
+use crate::{hosted, kernel, options};
 
 pub struct ThisProgram;
 
@@ -26,6 +27,10 @@ impl Program for ThisProgram {
 
     fn halt(&self, status: i32) -> ! {
         kernel::exit(status)
+    }
+
+    fn reported(&self, _: &Finding) {
+        hosted::note_finding();
     }
 
     fn shield(&self, write: &mut dyn FnMut() -> io::Result<()>) -> io::Result<()> {
