@@ -1,4 +1,4 @@
-//! Builds the files that travel inside the command: the runtime, what links it, and clang's hook.
+//! Builds the files that travel inside the command: the runtime, what links it, and the compilers' hooks.
 //!
 //! They need a profile and crate types of their own, so a nested cargo builds them.
 
@@ -67,13 +67,16 @@ fn main() -> Result<()> {
     share_runtime(&out)?;
     write_libtsan(&out, &exports)?;
 
-    let hook = build_library(&out, "deadheat-clang", "cdylib")?;
-    let hook = hook.join("libdeadheat_clang.so");
-    run(tool(&out, "objcopy", ["--strip-unneeded"])
-        .arg(hook)
-        .arg("clang-hook.so"))?;
+    for compiler in ["clang", "rustc"] {
+        let hook = build_library(&out, &format!("deadheat-{compiler}"), "cdylib")?;
+        run(tool(&out, "objcopy", ["--strip-unneeded"])
+            .arg(hook.join(format!("libdeadheat_{compiler}.so")))
+            .arg(format!("{compiler}-hook.so")))?;
+    }
 
     let mut hash = DefaultHasher::new();
+    hash.write(&fs::read(out.join("rustc-hook.so"))?);
+    println!("cargo::rustc-env=RUSTC_HOOK_HASH={:016x}", hash.finish());
     let files = [
         "runtime.o",
         "exports.list",

@@ -51,6 +51,13 @@ impl Cache {
         &self.folder
     }
 
+    /// A folder that other builds of Deadheat use too, for what is slow to make.
+    pub fn shared_folder(&self, name: &str) -> Result<PathBuf> {
+        let folder = self.folder.with_file_name(name);
+        fs::create_dir_all(&folder).with_context(|| format!("cannot make {}", folder.display()))?;
+        Ok(folder)
+    }
+
     /// The path of a file of the payload, which is written now if it is missing or cut short.
     pub fn unpack(&self, file: &payload::File) -> Result<PathBuf> {
         let path = self.folder.join(file.name);

@@ -9,6 +9,7 @@ mod hosting;
 mod packages;
 mod payload;
 mod process;
+mod rust;
 mod scratch;
 mod toolchain;
 
@@ -22,7 +23,8 @@ pub fn main(subcommand: Option<&str>) -> ExitCode {
     alias::ensure();
     let words = subcommand.map(OsString::from).into_iter();
     let words: Vec<_> = words.chain(env::args_os().skip(1)).collect();
-    commands::dispatch(&words).unwrap_or_else(|error| {
+    let outcome = rust::stand_in().unwrap_or_else(|| commands::dispatch(&words));
+    outcome.unwrap_or_else(|error| {
         process::say(&format!("error: {error:#}"));
         ExitCode::from(ERROR_STATUS)
     })

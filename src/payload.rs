@@ -32,6 +32,10 @@ pub static EXPORTS: File = built!("exports.list");
 /// The library that runs the instrumentation inside clang.
 pub static CLANG_HOOK: File = built!("clang-hook.so");
 
+/// The same for rustc, and what changes whenever it does.
+pub static RUSTC_HOOK: File = built!("rustc-hook.so");
+pub const RUSTC_HOOK_HASH: &str = env!("RUSTC_HOOK_HASH");
+
 /// A library that defines the runtime's entry points and does nothing.
 pub static STUB: File = built!("stub.so");
 pub const STUB_SONAME: &str = "deadheat-stub.so";

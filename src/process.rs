@@ -2,7 +2,7 @@
 
 use std::{
     env,
-    ffi::OsStr,
+    ffi::{OsStr, OsString},
     fs::File,
     io::{self, Write},
     os::{
@@ -83,6 +83,14 @@ pub fn end_like(status: ExitStatus) -> ExitCode {
     }
     let code = status.code().or(status.signal().map(|number| 128 + number));
     ExitCode::from(code.unwrap_or(1) as u8)
+}
+
+/// The value of `LD_PRELOAD` that adds `library` to those of the user.
+pub fn preloading(library: PathBuf) -> OsString {
+    let libraries = env::var_os("LD_PRELOAD")
+        .into_iter()
+        .chain([library.into()]);
+    Vec::from_iter(libraries).join(":".as_ref())
 }
 
 /// A path at which this process and its children read `bytes`, with nothing to clean up.

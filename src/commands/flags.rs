@@ -39,17 +39,23 @@ fn option_flag(row: &'static Row<Options>) -> Arg {
 /// The options that a program will run with, and their text: `DEADHEAT_OPTIONS` with the flags
 /// appended. All are checked before anything is built.
 pub fn read(matches: &ArgMatches) -> Result<(Options, String)> {
-    let [tsan, text] = [Source::Tsan, Source::Deadheat]
-        .map(|source| env::var_os(source.variable()).unwrap_or_default());
-    let mut text = (text.into_string().ok())
-        .with_context(|| format!("{} is not UTF-8", Source::Deadheat.variable()))?;
-    let mut options = Options::from_variables(Some(&tsan.to_string_lossy()), Some(&text))?;
+    let (mut options, mut text) = from_environment()?;
     for row in ROWS {
         if let Some(value) = matches.get_one::<String>(row.name) {
             row.set(&mut options, value)?;
             text += &pair(row.name, value)?;
         }
     }
+    Ok((options, text))
+}
+
+/// The same, with no flags.
+pub fn from_environment() -> Result<(Options, String)> {
+    let [tsan, text] = [Source::Tsan, Source::Deadheat]
+        .map(|source| env::var_os(source.variable()).unwrap_or_default());
+    let text = (text.into_string().ok())
+        .with_context(|| format!("{} is not UTF-8", Source::Deadheat.variable()))?;
+    let options = Options::from_variables(Some(&tsan.to_string_lossy()), Some(&text))?;
     Ok((options, text))
 }
 

@@ -1,5 +1,6 @@
 //! The subcommands.
 
+mod cargo;
 mod cc;
 mod doctor;
 mod flags;
@@ -19,6 +20,7 @@ pub fn dispatch(words: &[OsString]) -> Result<ExitCode> {
     match words.split_first() {
         Some((name, rest)) if name == "cc" => return cc::run(Language::C, rest),
         Some((name, rest)) if name == "c++" => return cc::run(Language::Cxx, rest),
+        Some((name, rest)) if name == cargo::NAME => return cargo::run(rest),
         _ => {}
     }
     let matches = Command::new("deadheat")
@@ -32,6 +34,7 @@ pub fn dispatch(words: &[OsString]) -> Result<ExitCode> {
             run::command(),
             cc::command("cc", "C"),
             cc::command("c++", "C++"),
+            cargo::command(),
             doctor::command(),
         ])
         .get_matches_from(words);

@@ -17,6 +17,7 @@ use crate::{
     elf::{self, Detector},
     hosting,
     process::{descriptor_path, find_all, is_executable},
+    rust,
     scratch::Scratch,
     toolchain::{self, Language},
 };
@@ -71,6 +72,8 @@ impl Program {
         let mut detector = Detector::Deadheat;
         let executable = if let Some(language) = source_language(file) {
             build(file, language, cflags.map_or("", String::as_str))?.map(Executable::Built)
+        } else if rust::is_source(file) {
+            build_rust(file, cflags.map_or("", String::as_str))?.map(Executable::Built)
         } else {
             ensure!(
                 cflags.is_none(),
@@ -115,10 +118,7 @@ fn source_language(file: &Path) -> Option<Language> {
 
 /// The built program, open and already deleted, or the status of the compiler that refused it.
 fn build(source: &Path, language: Language, cflags: &str) -> Result<Result<File, ExitStatus>> {
-    source
-        .metadata()
-        .with_context(|| format!("cannot read {}", source.display()))?;
-    let cflags = shlex::split(cflags).context("--cflags has no closing quote")?;
+    let (source, cflags) = compiler_inputs(source, cflags)?;
     let cache = Cache::open()?;
     let compiler = toolchain::choose(language, &cache)?;
     let scratch = Scratch::new()?;
@@ -126,23 +126,38 @@ fn build(source: &Path, language: Language, cflags: &str) -> Result<Result<File,
 
     let mut words: Vec<OsString> = vec!["-g".into(), "-pthread".into()];
     words.extend((language == Language::Cxx).then(|| "-std=gnu++2a".into()));
-    // A name that starts with `-` or `@` must not be read as a flag.
-    let is_flag_like = source
-        .as_os_str()
-        .as_encoded_bytes()
-        .first()
-        .is_some_and(|byte| b"-@".contains(byte));
-    words.push(
-        Path::new(if is_flag_like { "." } else { "" })
-            .join(source)
-            .into(),
-    );
+    words.push(source.into());
     words.extend(cflags.into_iter().map(OsString::from));
     words.extend(["-lm".into(), "-o".into(), program.clone().into()]);
 
     let mut job = Job::new(&compiler, &words, Settings::from_environment()?, &cache)?;
     scratch.adopt(job.command.stdin(Stdio::null()));
-    let status = job.run()?;
+    open_built(&program, job.run()?)
+}
+
+fn build_rust(source: &Path, flags: &str) -> Result<Result<File, ExitStatus>> {
+    let (source, flags) = compiler_inputs(source, flags)?;
+    let rustc = rust::SingleFile::new(rust::Toolchain::find()?, flags, &Cache::open()?)?;
+    let scratch = Scratch::new()?;
+    let program = scratch.path().join(source.file_stem().unwrap_or_default());
+    let status = crate::process::run(&mut rustc.command(&source, &program, &scratch)?)?;
+    open_built(&program, status)
+}
+
+/// The source's name, such that a compiler does not take it for a flag, and the words of `--cflags`.
+fn compiler_inputs(source: &Path, cflags: &str) -> Result<(PathBuf, Vec<String>)> {
+    source
+        .metadata()
+        .with_context(|| format!("cannot read {}", source.display()))?;
+    let first = source.as_os_str().as_encoded_bytes().first();
+    let is_flag_like = first.is_some_and(|byte| b"-@".contains(byte));
+    Ok((
+        Path::new(if is_flag_like { "." } else { "" }).join(source),
+        shlex::split(cflags).context("--cflags has no closing quote")?,
+    ))
+}
+
+fn open_built(program: &Path, status: ExitStatus) -> Result<Result<File, ExitStatus>> {
     if !status.success() {
         return Ok(Err(status));
     }

@@ -23,7 +23,7 @@ use anyhow::{Context, Result, ensure};
 
 use self::request::{Product, Request};
 pub use self::{
-    settings::{Instrumentation, Settings},
+    settings::{FLAG_PREFIX, Instrumentation, Settings},
     tuned::try_tuned_path,
 };
 use crate::{
@@ -111,6 +111,6 @@ impl Job {
     }
 }
 
-fn joined(option: &str, value: impl Into<OsString>) -> OsString {
+pub fn joined(option: &str, value: impl Into<OsString>) -> OsString {
     [option.into(), value.into()].into_iter().collect()
 }

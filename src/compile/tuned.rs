@@ -1,6 +1,6 @@
 //! The tuned path: clang with our instrumentation preloaded (see `crates/clang`).
 
-use std::{env, ffi::OsString, fs::File, io::Write, process::Stdio};
+use std::{ffi::OsString, fs::File, io::Write, process::Stdio};
 
 use anyhow::{Context, Result, bail, ensure};
 use deadheat_clang::{OPTIMISATIONS_VARIABLE, SAMPLING_VARIABLE};
@@ -82,10 +82,7 @@ pub fn fingerprint(settings: &Settings) -> String {
 
 /// The variables that make clang run our instrumentation.
 pub fn environment(settings: &Settings, cache: &Cache) -> Result<Vec<(&'static str, OsString)>> {
-    let mut preload = OsString::from(cache.preloadable(&payload::CLANG_HOOK)?);
-    if let Some(others) = env::var_os("LD_PRELOAD") {
-        preload = [others, preload].join(":".as_ref());
-    }
+    let preload = process::preloading(cache.preloadable(&payload::CLANG_HOOK)?);
     Ok(vec![
         ("LD_PRELOAD", preload),
         (OPTIMISATIONS_VARIABLE, settings.optimisations().into()),

@@ -8,7 +8,7 @@ use std::{fmt, hash::Hash, path::PathBuf, process::Command};
 use anyhow::Result;
 
 pub use probe::refuse_if_probed;
-pub use search::{COMPILER_VARIABLE, choose, installed};
+pub use search::{COMPILER_VARIABLE, choose, installed, named};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {

@@ -68,7 +68,7 @@ fn rank(name: &str, probe_version: impl FnOnce() -> Option<u32>) -> Option<Rank>
 }
 
 /// The first program of that name which is a compiler, so that a link to us is passed over.
-fn named(name: &OsStr, cache: &Cache) -> Result<Compiler> {
+pub fn named(name: &OsStr, cache: &Cache) -> Result<Compiler> {
     let mut first_error = None;
     for path in process::find_all(name) {
         match probe::identify(&path, Language::C, cache) {

@@ -13,6 +13,7 @@ mod emit;
 mod error;
 mod ir;
 mod pass;
+pub mod rust;
 mod settings;
 
 pub use error::Error;

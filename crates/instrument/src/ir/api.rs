@@ -29,6 +29,16 @@ impl Llvm {
             reason: std::error::Error::source(&error)
                 .map_or_else(|| error.to_string(), ToString::to_string),
         })?;
+        Self::in_library(library, path)
+    }
+
+    /// The LLVM that this process is linked with.
+    pub fn of_this_process() -> Result<Self, Error> {
+        let library = libloading::os::unix::Library::this();
+        Self::in_library(library.into(), Path::new("the compiler's LLVM"))
+    }
+
+    fn in_library(library: Library, path: &Path) -> Result<Self, Error> {
         let library = std::mem::ManuallyDrop::new(library);
         let api = Api::find(&library).map_err(|symbol| Error::MissingSymbol {
             path: path.to_owned(),
@@ -84,6 +94,7 @@ api! {
         LLVMContextSetDiagnosticHandler(Ref, extern "C" fn(Ref, Ref), Ref);
         LLVMCreateMemoryBufferWithMemoryRangeCopy(Text, usize, Text) -> Ref;
         LLVMParseIRInContext(Ref, Ref, *mut Ref, *mut *mut c_char) -> Bool;
+        LLVMLinkModules2(Ref, Ref) -> Bool;
         LLVMWriteBitcodeToMemoryBuffer(Ref) -> Ref;
         LLVMGetBufferStart(Ref) -> Text;
         LLVMGetBufferSize(Ref) -> usize;

@@ -43,25 +43,39 @@ impl<'l> Module<'l> {
             module,
             LLVMContextSetDiagnosticHandler(context, ignore_diagnostic, null_mut())
         );
+        module.raw = module.read(bytes)?;
+        Ok(module)
+    }
+
+    /// Adds all that `bitcode` defines.
+    pub fn link(&mut self, bitcode: &[u8]) -> Result<(), Error> {
+        let other = self.read(bitcode)?;
+        match llvm!(self, LLVMLinkModules2(self.raw, other)) {
+            0 => Ok(()),
+            _ => Err(Error::Internal("two modules cannot be joined".into())),
+        }
+    }
+
+    /// A new module in this one's context.
+    fn read(&self, bytes: &[u8]) -> Result<Ref, Error> {
         let (start, name) = (bytes.as_ptr().cast(), c"input".as_ptr());
         let buffer = llvm!(
-            module,
+            self,
             LLVMCreateMemoryBufferWithMemoryRangeCopy(start, bytes.len(), name)
         );
         let (mut raw, mut message) = (null_mut(), null_mut());
-        if llvm!(
-            module,
-            LLVMParseIRInContext(context, buffer, &mut raw, &mut message)
-        ) != 0
-        {
-            let message = module.take_message(message);
+        let failed = llvm!(
+            self,
+            LLVMParseIRInContext(self.context, buffer, &mut raw, &mut message)
+        );
+        if failed != 0 {
+            let message = self.take_message(message);
             return Err(Error::Bitcode {
-                major: llvm.major_version(),
+                major: self.llvm.major_version(),
                 reason: message.lines().next().unwrap_or_default().to_owned(),
             });
         }
-        module.raw = raw;
-        Ok(module)
+        Ok(raw)
     }
 
     /// Takes charge of a compiler's own module for a while.

@@ -4,6 +4,7 @@
 
 mod names;
 mod program;
+mod test_cases;
 
 use alloc::boxed::Box;
 use core::sync::atomic::{AtomicPtr, Ordering::Relaxed};
@@ -66,6 +67,7 @@ pub fn after_fork_in_child() {
     // SAFETY: we are the only thread.
     unsafe {
         names::after_fork_in_child();
+        test_cases::after_fork_in_child();
         reporter().after_fork_in_child();
     }
 }

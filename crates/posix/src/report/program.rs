@@ -7,7 +7,7 @@ use deadheat_report::{Names, Program};
 use deadheat_symbols::executable_path;
 use rustix::io::{self, Errno};
 
-use super::names;
+use super::{names, test_cases};
 use crate::{hosted, kernel, options};
 
 pub struct ThisProgram;
@@ -29,7 +29,8 @@ impl Program for ThisProgram {
         kernel::exit(status)
     }
 
-    fn reported(&self, _: &Finding) {
+    fn reported(&self, finding: &Finding) {
+        test_cases::charge(finding);
         hosted::note_finding();
     }
 

@@ -1,0 +1,5 @@
+//! `cargo deadheat`.
+
+fn main() -> std::process::ExitCode {
+    deadheat::main(Some("cargo"))
+}
