@@ -8,6 +8,7 @@
 extern crate alloc;
 
 mod error;
+mod hold;
 mod nearest;
 mod row;
 mod syntax;
@@ -16,6 +17,7 @@ mod value;
 pub mod witness;
 
 pub use error::{Error, Problem, Source};
+pub use hold::{Hold, HoldKind};
 pub use nearest::nearest;
 pub use row::Row;
 pub use syntax::quote;

@@ -1,9 +1,10 @@
 //! The options. To add one, add a row and run the tests with `UPDATE_EXPECT=1`, which rewrites
 //! `docs/options.md`.
 
-use alloc::string::String;
+use alloc::{string::String, vec::Vec};
 
 use crate::{
+    hold::{Hold, Holds},
     row::Row,
     value::{Between, Folder, Kind, Optional, Simd, Switch, When},
 };
@@ -54,6 +55,16 @@ table! {
 
     /// Print the closing summary. `auto` does so after a finding, or when coverage was traded away.
     summary: When = When::Auto, shown "auto", When::WORDS, tsan false;
+
+    /// Delay threads at synchronisation points, as this number decides. A hunt starts from it.
+    seed: Option<u64> = None, shown "none", Optional(Between(0, u64::MAX)), tsan false;
+
+    /// Hold threads at these accesses until others arrive, as a hunt does to confirm a race.
+    hold: Vec<Hold> = Vec::new(), shown "none", Holds, tsan false, rare;
+
+    /// `seed` and `hold` add at most this many milliseconds, and as much again as the program takes.
+    /// One delay lasts up to half of it.
+    delay_ms: u32 = 2000, shown "2000", Between(0, 3_600_000), tsan false, rare;
 
     /// Check hot code less often, the more so the higher the number. 0 checks everything.
     /// Applies to code built with `--deadheat-sampling`.

@@ -30,6 +30,7 @@ mod process;
 mod report;
 mod results;
 mod sampling;
+mod schedule;
 mod signals;
 mod strings;
 mod sync;

@@ -14,6 +14,7 @@ use crate::race::{Race, Region, Repeat, Statistics, ThreadId, ThreadInfo, Verdic
 use crate::registry::Registry;
 use crate::shadow::Shadow;
 use crate::sync::SyncTable;
+use crate::thread::Thread;
 use crate::verdicts::Verdicts;
 use crate::workspace::Pool;
 
@@ -33,12 +34,18 @@ pub trait Host: Sync {
 
     /// The thread has left the runtime, after a signal was deferred.
     fn resume_signals(&self);
+
+    /// With [`Settings::watch`], is shown each access just before it is checked. `context` is a
+    /// small number for its site, stack and locks.
+    fn watch(&self, _thread: &Thread, _context: u32, _bytes: Range<usize>) {}
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     /// Whether accesses from known contexts may wait in the log to be checked together.
     pub batch: bool,
+    /// Whether the host is shown the accesses.
+    pub watch: bool,
     pub simd: Simd,
     /// The resident size of the process, in bytes, near which past accesses are forgotten.
     pub memory_limit: Option<usize>,
@@ -48,6 +55,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             batch: true,
+            watch: false,
             simd: Simd::Avx512,
             memory_limit: None,
         }

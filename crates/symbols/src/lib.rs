@@ -13,6 +13,6 @@ mod os;
 mod unwind;
 
 pub use arch::Registers;
-pub use names::{Symbolizer, executable_path, library_name};
+pub use names::{Symbolizer, executable_path, library_name, module_offset};
 pub use os::stack::on_large_stack;
 pub use unwind::Unwinder;

@@ -7,6 +7,7 @@ use deadheat_model::MemoryOrder;
 
 use crate::current::{self, local};
 use crate::intercept::{Call, Event};
+use crate::schedule;
 
 /// A compiler's number for an order. GCC adds flags for `__sync` and lock elision above these bits.
 #[inline]
@@ -23,6 +24,7 @@ pub fn order(number: c_int) -> MemoryOrder {
 
 #[inline(always)]
 fn enter<T: ?Sized>(call: Call, at: *mut T) -> Option<Event> {
+    schedule::point(call);
     local().atomic.set(at.addr());
     call.enter()
 }

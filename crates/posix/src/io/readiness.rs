@@ -9,6 +9,7 @@ use libc::{fd_set, nfds_t, pollfd};
 use super::channels::{WAKERS, received};
 use crate::current::{flush, note};
 use crate::intercept::intercept;
+use crate::schedule;
 
 type Pointer = *mut c_void;
 
@@ -19,6 +20,7 @@ macro_rules! waits {
         |call, real|
         fn $name($($argument: $type),+) -> c_int {
             flush();
+            schedule::sleeping();
             let count = real($($argument),+);
             if count > 0 {
                 note(|$thread| $ready);

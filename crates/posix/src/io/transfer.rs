@@ -9,6 +9,7 @@ use super::channels::{closing, received, sending};
 use crate::current::{flush, note};
 use crate::intercept::{Call, intercept};
 use crate::kernel::is_readable;
+use crate::schedule;
 
 type Pointer = *mut c_void;
 
@@ -61,6 +62,7 @@ unsafe fn moved(call: Call, buffers: impl Buffers, written: bool, result: isize)
 /// Also a failure or the end of input can tell of what another thread did.
 fn receive<R: Copy + TryInto<usize>>(descriptor: c_int, real: impl FnOnce() -> R) -> R {
     flush();
+    schedule::sleeping();
     let result = real();
     // SAFETY: the location is the calling thread's own.
     let error = unsafe { *libc::__errno_location() };
@@ -103,6 +105,7 @@ macro_rules! writers {
         fn $name(
             descriptor: c_int, buffer: Pointer, length: usize $(, $argument: $type)*
         ) -> isize {
+            schedule::point(call);
             let ahead = length.min(CHECKED_AHEAD);
             call.note(|event| {
                 event.read(buffer, ahead);
@@ -124,6 +127,7 @@ writers! {
 
 /// A bad list of parts must give `EFAULT`, not a fault.
 fn gathering(call: Call, descriptor: c_int, parts: *const iovec, count: usize) {
+    schedule::point(call);
     call.note(|event| {
         if count <= libc::UIO_MAXIOV as usize && is_readable(parts, count) {
             // SAFETY: just seen to be readable.

@@ -5,7 +5,7 @@ use core::ops::Range;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use deadheat_options::{Options, Simd, witness};
-use deadheat_runtime::{Detector, Host, Race, Settings, Verdict, sampling::SCHEDULE};
+use deadheat_runtime::{Detector, Host, Race, Settings, Thread, Verdict, sampling::SCHEDULE};
 use rustix::process::{Resource, getrlimit};
 
 use super::{exit, fork, limits, modules};
@@ -13,7 +13,7 @@ use crate::current::lifetime::{self, Memory};
 use crate::current::{self, process};
 use crate::intercept::intercept;
 use crate::loader::{self, SystemCode};
-use crate::{arch, cxx, fatal, foreign, hosted, kernel, options, report, signals};
+use crate::{arch, cxx, fatal, foreign, hosted, kernel, options, report, schedule, signals};
 
 type Strings = *mut *mut c_char;
 
@@ -49,6 +49,7 @@ fn set_up() {
         Detector::new(&Process, settings(options)).unwrap_or_else(|error| fatal::refuse(error));
 
     lifetime::create_end_key();
+    schedule::start(options);
     exit::register_handlers();
     fork::register_handlers();
     signals::watch_faults();
@@ -70,7 +71,8 @@ fn find_environment() {
 fn settings(options: &Options) -> Settings {
     use deadheat_runtime::Simd as Widest;
     Settings {
-        batch: options.batch,
+        batch: options.batch && options.hold.is_empty(),
+        watch: schedule::is_wanted(options),
         simd: match options.simd {
             Simd::Scalar => Widest::Scalar,
             Simd::Sse2 => Widest::Sse2,
@@ -118,6 +120,11 @@ impl Host for Process {
 
     fn resume_signals(&self) {
         lifetime::resume_signals();
+        schedule::after_leaving();
+    }
+
+    fn watch(&self, thread: &Thread, context: u32, bytes: Range<usize>) {
+        schedule::watch(thread, context, bytes);
     }
 }
 

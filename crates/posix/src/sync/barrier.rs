@@ -6,6 +6,7 @@ use rustix::thread::{Timespec, nanosleep};
 
 use super::object::{Attributes, Object, note_use, renewed};
 use crate::intercept::{Call, intercept};
+use crate::schedule;
 
 /// A party that has left libc's wait needs the barrier's clock a moment longer. In the child of a
 /// fork it never comes, hence the limit.
@@ -44,10 +45,13 @@ intercept! {
     }
 
     fn pthread_barrier_wait(barrier: Object) -> c_int {
-        call.note(|event| {
-            note_use(event, barrier);
-            event.barrier_arrive(barrier as usize);
+        let result = schedule::waiting(call, || {
+            call.note(|event| {
+                note_use(event, barrier);
+                event.barrier_arrive(barrier as usize);
+            });
+            real(barrier)
         });
-        call.after(real(barrier), |event| event.barrier_depart(barrier as usize))
+        call.after(result, |event| event.barrier_depart(barrier as usize))
     }
 }

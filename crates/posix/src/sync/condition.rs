@@ -8,6 +8,7 @@ use libc::clockid_t;
 use super::locks::attempted;
 use super::object::{Attributes, Deadline, Object, destroyers, note_use, renewed};
 use crate::intercept::{Call, intercept, with_cleanup};
+use crate::schedule;
 
 fn wait(call: Call, condition: Object, mutex: Object, real: impl FnOnce() -> c_int) -> c_int {
     call.note(|event| {
@@ -25,26 +26,28 @@ fn wait(call: Call, condition: Object, mutex: Object, real: impl FnOnce() -> c_i
 }
 
 macro_rules! waits {
-    ($($name:ident($($argument:ident: $type:ty),*);)+) => {$(intercept! {
+    ($($name:ident($($argument:ident: $type:ty),*) $until:expr;)+) => {$(intercept! {
         |call, real|
         fn $name(condition: Object, mutex: Object $(, $argument: $type)*) -> c_int {
-            wait(call, condition, mutex, || real(condition, mutex $(, $argument)*))
+            let real = || real(condition, mutex $(, $argument)*);
+            schedule::waiting_until(call, $until, || wait(call, condition, mutex, real))
         }
     })+};
 }
 
 waits! {
-    pthread_cond_wait();
-    pthread_cond_timedwait(deadline: Deadline);
-    pthread_cond_clockwait(clock: clockid_t, deadline: Deadline);
-    cnd_wait();
-    cnd_timedwait(deadline: Deadline);
+    pthread_cond_wait() None;
+    pthread_cond_timedwait(deadline: Deadline) deadline.as_ref();
+    pthread_cond_clockwait(clock: clockid_t, deadline: Deadline) deadline.as_ref();
+    cnd_wait() None;
+    cnd_timedwait(deadline: Deadline) deadline.as_ref();
 }
 
 macro_rules! wakers {
     ($($name:ident)+) => {$(intercept! {
         |call, real|
         fn $name(condition: Object) -> c_int {
+            schedule::point(call);
             call.note(|event| note_use(event, condition));
             real(condition)
         }

@@ -8,6 +8,7 @@ use libc::clockid_t;
 use super::object::{Attributes, Deadline, Object, destroyers, note_use, renewed};
 use crate::current::{THREAD_ENDS, flush};
 use crate::intercept::{Call, intercept};
+use crate::schedule;
 
 /// An attempt to take a lock ended with `error`. C11's `thrd_success` is 0 too.
 #[inline]
@@ -36,7 +37,8 @@ macro_rules! lockers {
         fn $name(lock: Object $(, $argument: $type)*) -> c_int {
             // Better now than while others wait for the lock.
             flush();
-            attempted(call, lock, $mode, real(lock $(, $argument)*))
+            let error = schedule::waiting(call, || real(lock $(, $argument)*));
+            attempted(call, lock, $mode, error)
         }
     })+};
 }
@@ -65,6 +67,7 @@ macro_rules! unlockers {
     ($($name:ident)+) => {$(intercept! {
         |call, real|
         fn $name(lock: Object) -> c_int {
+            schedule::point(call);
             unlocking(call, lock);
             real(lock)
         }

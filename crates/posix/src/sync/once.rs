@@ -6,10 +6,12 @@ use core::ffi::c_int;
 use super::object::Object;
 use crate::current::{self, local};
 use crate::intercept::{Call, intercept, with_cleanup};
+use crate::schedule;
 
 type Routine = unsafe extern "C" fn();
 
 fn once<R>(call: Call, control: Object, routine: Routine, real: impl FnOnce(Routine) -> R) -> R {
+    schedule::point(call);
     // The real function passes no argument on. A signal handler may be here meanwhile.
     let outer = local().once.replace((control as usize, Some(routine)));
     let result = real(run_routine);

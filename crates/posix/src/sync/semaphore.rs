@@ -7,6 +7,7 @@ use libc::clockid_t;
 use super::object::{Deadline, Object, destroyers, note_use, renewed};
 use crate::current::flush;
 use crate::intercept::{Call, intercept};
+use crate::schedule;
 
 fn observed(call: Call, semaphore: Object, result: c_int) -> c_int {
     call.after(result, |event| {
@@ -18,21 +19,22 @@ fn observed(call: Call, semaphore: Object, result: c_int) -> c_int {
 }
 
 macro_rules! observers {
-    ($($name:ident($($argument:ident: $type:ty),*);)+) => {$(intercept! {
+    ($($name:ident($($argument:ident: $type:ty),*) $until:expr;)+) => {$(intercept! {
         |call, real|
         fn $name(semaphore: Object $(, $argument: $type)*) -> c_int {
             flush();
-            observed(call, semaphore, real(semaphore $(, $argument)*))
+            let result = schedule::waiting_until(call, $until, || real(semaphore $(, $argument)*));
+            observed(call, semaphore, result)
         }
     })+};
 }
 
 observers! {
-    sem_wait();
-    sem_trywait();
-    sem_timedwait(deadline: Deadline);
-    sem_clockwait(clock: clockid_t, deadline: Deadline);
-    sem_getvalue(value: *mut c_int);
+    sem_wait() None;
+    sem_trywait() None;
+    sem_timedwait(deadline: Deadline) deadline.as_ref();
+    sem_clockwait(clock: clockid_t, deadline: Deadline) deadline.as_ref();
+    sem_getvalue(value: *mut c_int) None;
 }
 
 destroyers!(sem_destroy);
@@ -44,6 +46,7 @@ intercept! {
         renewed(call, semaphore, real(semaphore, shared, value))
     }
     fn sem_post(semaphore: Object) -> c_int {
+        schedule::point(call);
         call.note(|event| {
             note_use(event, semaphore);
             event.release(semaphore as usize);

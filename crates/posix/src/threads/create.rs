@@ -11,6 +11,7 @@ use crate::current::lifetime::{self, Memory, own_id};
 use crate::current::registry::REGISTRY;
 use crate::current::{Phase, local, process};
 use crate::intercept::{Call, intercept};
+use crate::schedule;
 use crate::signals;
 
 type Argument = *mut c_void;
@@ -60,6 +61,7 @@ unsafe fn create(
 ) -> c_int {
     // SAFETY: the caller's contract. A bad pointer faults here, outside the runtime.
     unsafe { id.write_volatile(id.read_volatile()) };
+    schedule::point(call);
     let Some(mut event) = call.enter() else {
         return real(id, routine, argument);
     };
@@ -67,6 +69,7 @@ unsafe fn create(
     event.write(id, 1);
     let handle = event.spawn(call.site);
     let thread = handle.id();
+    schedule::spawned(&event, thread);
     let announced = AtomicBool::new(false);
     let launch = Arc::new(Launch {
         handle,
@@ -110,6 +113,7 @@ unsafe extern "C" fn run(launch: Argument) -> Argument {
     lifetime::begin(launch.handle, Memory::of_this_thread(), move |_| {
         launch.announce(own_id())
     });
+    schedule::thread_starts();
     // SAFETY: this is the call that the program asked for.
     unsafe { routine(argument) }
 }

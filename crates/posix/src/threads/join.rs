@@ -7,6 +7,7 @@ use libc::{clockid_t, pthread_t, timespec};
 
 use crate::current::{self, registry::REGISTRY};
 use crate::intercept::{Call, intercept};
+use crate::schedule;
 
 /// Runs `real`, which gives up the thread `id` if it gives 0, and hands its end to `settle`.
 fn give_up(
@@ -31,7 +32,7 @@ fn give_up(
 }
 
 fn join<T>(call: Call, id: pthread_t, result: *mut T, real: impl FnOnce() -> c_int) -> c_int {
-    let error = give_up(id, real, Thread::join);
+    let error = schedule::waiting(call, || give_up(id, real, Thread::join));
     if error == 0 && !result.is_null() {
         call.note(|event| event.write(result, 1));
     }

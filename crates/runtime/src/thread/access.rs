@@ -74,6 +74,9 @@ impl Thread {
 
     #[inline]
     pub(super) fn check_range(&mut self, range: Range<usize>, label: Label) {
+        if self.detector.settings.watch {
+            self.show(label, range.clone());
+        }
         let stamp = self.stamp(label);
         self.detector
             .shadow

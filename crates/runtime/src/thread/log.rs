@@ -4,6 +4,8 @@
 //! small. It changes no verdict, because the log is checked before the thread's clock changes.
 //! Code that is new is checked at once, so that its races are reported even if the program hangs.
 
+mod watch;
+
 use core::sync::atomic::Ordering::{Relaxed, Release};
 
 use super::Thread;
@@ -23,6 +25,9 @@ impl Thread {
     }
 
     fn check_log(&mut self) {
+        if self.detector.settings.watch {
+            self.show_log();
+        }
         let logged = self.control().logged();
         let accesses = logged[self.checked..].iter().map(|entry| {
             let label = Label(entry.label.load(Relaxed));

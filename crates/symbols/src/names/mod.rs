@@ -15,7 +15,7 @@ mod variables;
 use alloc::collections::BTreeMap;
 use alloc::{string::String, vec::Vec};
 
-use deadheat_findings::{Frame, Memory, SourceLine, Variable, source_line};
+use deadheat_findings::{Frame, Memory, ModuleOffset, SourceLine, Variable, source_line};
 
 use self::module::Module;
 use self::symbol_table::Place;
@@ -119,6 +119,15 @@ impl Symbolizer {
 pub fn library_name(address: usize) -> Option<String> {
     let name = LoadedModule::containing(address)?.name();
     Some(String::from_utf8_lossy(&name).into_owned())
+}
+
+/// What a frame at `address` would have as its module. It reads no debug info.
+pub fn module_offset(address: usize) -> Option<ModuleOffset> {
+    let loaded = LoadedModule::containing(address)?;
+    Some(ModuleOffset {
+        path: module::backing(&loaded).path,
+        offset: address.wrapping_sub(loaded.bias()).into(),
+    })
 }
 
 /// The executable's path, even if it has been deleted.

@@ -1,0 +1,34 @@
+//! Shows accesses to a host that steers the schedule by them.
+
+use core::ops::Range;
+use core::sync::atomic::Ordering::Relaxed;
+
+use crate::stamp::{ContextId, Label};
+use crate::thread::Thread;
+
+impl Thread {
+    /// Shows the accesses in the log that are yet to be checked.
+    #[cold]
+    pub(super) fn show_log(&self) {
+        for entry in &self.control().logged()[self.checked..] {
+            let start = entry.address.load(Relaxed);
+            let bytes = start..start + entry.size.load(Relaxed) as usize;
+            self.show(Label(entry.label.load(Relaxed)), bytes);
+        }
+    }
+
+    #[cold]
+    pub(in crate::thread) fn show(&self, label: Label, bytes: Range<usize>) {
+        self.detector.host.watch(self, label.context().0, bytes);
+    }
+
+    /// The site of a context that [`Host::watch`](crate::Host::watch) was given.
+    pub fn site_of(&self, context: u32) -> usize {
+        self.detector.contexts.site_address(ContextId(context))
+    }
+
+    /// Stands for the calls in progress.
+    pub fn call_signature(&self) -> u32 {
+        self.control().signature.get()
+    }
+}
