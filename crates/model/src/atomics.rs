@@ -32,7 +32,8 @@ impl MemoryOrder {
 
 /// A thread's state between its fences and its relaxed atomics.
 ///
-/// After any step whose order releases, the caller advances the thread's clock.
+/// After any step whose order releases, and after any write if the clock
+/// [predicts](ThreadClock::predicts), the caller advances the thread's clock.
 #[derive(Debug, Default)]
 pub struct Fences {
     /// The thread's clock at its last release fence. Its relaxed writes publish this.
@@ -53,8 +54,9 @@ impl Fences {
     pub fn read(&mut self, thread: &mut ThreadClock, atomic: &SyncClock, order: MemoryOrder) {
         if order.acquires() {
             thread.acquire(atomic);
-        } else if !thread.knows(atomic.bound()) {
+        } else if !thread.has_taken_in(atomic.bound()) {
             self.observed.join(atomic);
+            thread.read_relaxed(atomic);
         }
     }
 
@@ -64,7 +66,7 @@ impl Fences {
         match (order.acquires(), order.releases()) {
             (true, true) => thread.release_acquired(atomic),
             (false, true) => thread.release(atomic),
-            (_, false) => atomic.join(&self.released),
+            (_, false) => self.write_relaxed(thread, atomic),
         }
     }
 
@@ -74,8 +76,14 @@ impl Fences {
             thread.release_alone(atomic);
         } else {
             atomic.clear();
-            atomic.join(&self.released);
+            self.write_relaxed(thread, atomic);
         }
+    }
+
+    #[inline]
+    fn write_relaxed(&self, thread: &mut ThreadClock, atomic: &mut SyncClock) {
+        atomic.join(&self.released);
+        thread.write_relaxed(atomic);
     }
 
     pub fn fence(&mut self, thread: &mut ThreadClock, order: MemoryOrder) {

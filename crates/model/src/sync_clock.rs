@@ -1,5 +1,7 @@
 //! The clock of a mutex, an atomic or any other thing that passes order between threads.
 
+use alloc::boxed::Box;
+
 use crate::epoch::Tick;
 use crate::journal::{Journal, Snapshot};
 use crate::vector_clock::{NEAR_LANES, VectorClock};
@@ -8,6 +10,8 @@ use crate::vector_clock::{NEAR_LANES, VectorClock};
 enum Content {
     Own(VectorClock),
     Borrowed(Snapshot),
+    /// Happens-before, and the [second order](crate::second) of the other modes.
+    Pair(Box<[SyncClock; 2]>),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -42,18 +46,48 @@ impl SyncClock {
 
     /// Lets go of the releasing thread's journal, for a clock that may be kept long.
     pub fn detach(&mut self) {
-        self.own();
+        match &mut self.content {
+            Content::Pair(parts) => parts.iter_mut().for_each(Self::detach),
+            _ => _ = self.own(),
+        }
+    }
+
+    /// The clock of each order. A clock that is no pair serves for both.
+    pub(crate) fn parts(&self) -> [&Self; 2] {
+        match &self.content {
+            Content::Pair(parts) => parts.each_ref(),
+            _ => [self; 2],
+        }
+    }
+
+    pub(crate) fn change_parts(&mut self, change: impl FnOnce(&mut [Self; 2])) {
+        if !matches!(self.content, Content::Pair(_)) {
+            self.content = Content::Pair(Box::new([self.clone(), self.clone()]));
+        }
+        if let Content::Pair(parts) = &mut self.content {
+            change(parts);
+            let [first, second] = parts.each_ref().map(Self::bound);
+            self.bound = if first == second { first } else { Tick::NEVER };
+        }
     }
 
     /// Whether `tick` happens before whoever acquires this. It detaches the clock.
     pub fn knows(&mut self, tick: Tick) -> bool {
-        self.own().knows(tick)
+        match &mut self.content {
+            Content::Pair(parts) => parts[0].knows(tick),
+            _ => self.own().knows(tick),
+        }
     }
 
     /// Adds all that `other` knows.
     pub fn join(&mut self, other: &Self) {
         if self.is_empty() {
             self.clone_from(other);
+        } else if let Content::Pair(others) = &other.content {
+            self.change_parts(|[first, second]| {
+                first.join(&others[0]);
+                second.join(&others[1]);
+            });
         } else if !other.is_empty() {
             other.teach(self.own(), |_| {});
             if self.bound != other.bound {
@@ -67,6 +101,7 @@ impl SyncClock {
         match &self.content {
             Content::Own(own) => clock.join(own, on_news),
             Content::Borrowed(snapshot) => snapshot.teach(clock, on_news),
+            Content::Pair(_) => unreachable!("each order is taught by its own part"),
         }
     }
 
@@ -105,7 +140,7 @@ impl SyncClock {
         }
         match &mut self.content {
             Content::Own(clock) => clock,
-            Content::Borrowed(_) => unreachable!("just replaced"),
+            _ => unreachable!("it is no pair, and was just made its own"),
         }
     }
 }

@@ -1,34 +1,45 @@
 //! What one thread knows of all the others: acquire and release.
 
+use alloc::boxed::Box;
+
 use crate::epoch::{Epoch, Tick};
-use crate::journal::Journal;
+use crate::mode::Mode;
+use crate::order::Order;
+use crate::second::{Needs, Second};
 use crate::sync_clock::SyncClock;
-use crate::vector_clock::VectorClock;
 
 #[derive(Debug)]
 pub struct ThreadClock {
-    now: Tick,
-    /// Its entry for our own lane lags behind `now`, so that a new epoch unshares no chunk.
-    known: VectorClock,
-    journal: Journal,
+    happens_before: Order,
+    /// `None` in the default mode.
+    pub(crate) second: Option<Box<Second>>,
     has_news: bool,
     aloof: bool,
+    /// The thread has looked at something that another can change with no lock and no race.
+    pub(crate) has_looked: bool,
 }
 
 impl ThreadClock {
     pub fn new(now: Tick) -> Self {
         Self {
-            now,
-            known: VectorClock::default(),
-            journal: Journal::default(),
+            happens_before: Order::new(now),
+            second: None,
             has_news: true,
             aloof: false,
+            has_looked: false,
         }
+    }
+
+    /// For a new clock. All clocks of a run have the same mode.
+    pub fn in_mode(mut self, mode: Mode) -> Self {
+        let second = || Box::new(Second::new(self.now(), mode == Mode::Predict));
+        self.second = (mode != Mode::HappensBefore).then(second);
+        self
     }
 
     #[inline]
     pub fn now(&self) -> Tick {
-        self.now
+        self.happens_before.now()
     }
 
     /// A clock that is aloof neither acquires nor releases. Gives the former setting.
@@ -40,32 +51,82 @@ impl ThreadClock {
     /// Whether `tick` happens before what this thread does next.
     #[inline]
     pub fn knows(&self, tick: Tick) -> bool {
-        self.known.knows(tick) || tick.lane() == self.now.lane() && tick.epoch() <= self.now.epoch()
+        self.happens_before.knows(tick)
     }
 
-    /// What is known of the first few lanes, or nothing if that has not changed since last time.
+    /// Whether the mode trusts that a tick which the thread [knows](Self::knows) always comes first.
+    #[inline]
+    pub fn is_sure_of(&self, tick: Tick) -> bool {
+        (self.second.as_ref()).is_none_or(|second| second.is_sure_of(tick))
+    }
+
+    /// Whether a clock with this [bound](SyncClock::bound) has nothing to teach.
+    #[inline]
+    pub fn has_taken_in(&self, bound: Tick) -> bool {
+        self.knows(bound) && (self.second.as_ref()).is_none_or(|second| second.has_taken_in(bound))
+    }
+
+    #[inline]
+    pub fn predicts(&self) -> bool {
+        (self.second.as_ref()).is_some_and(|second| second.needs.is_some())
+    }
+
+    /// What is known and sure of the first few lanes, or nothing if that has not changed.
     #[inline]
     pub fn take_news(&mut self) -> &[Epoch] {
-        if core::mem::take(&mut self.has_news) {
-            self.known.near()
-        } else {
-            &[]
+        if !core::mem::take(&mut self.has_news) {
+            return &[];
+        }
+        let known = self.happens_before.known().near();
+        match &mut self.second {
+            None => known,
+            Some(second) => second.sure_part(known),
         }
     }
 
     /// Acquires the last clock of this lane's former thread, which `knows` takes for granted.
     pub fn inherit(&mut self, former: &SyncClock) {
-        former.teach(&mut self.known, |news| {
-            self.journal.record(news, self.now.epoch())
-        });
+        let [first, other] = former.parts();
+        self.happens_before.learn_from(first);
+        if let Some(second) = &mut self.second {
+            second.inherit(other);
+        }
     }
 
     #[inline]
     pub fn acquire(&mut self, sync: &SyncClock) {
-        if !self.knows(sync.bound()) && !self.aloof {
+        self.acquire_with(sync, Second::acquire);
+        self.has_looked = true;
+    }
+
+    /// Like [`acquire`](Self::acquire), but it only happened to come after the release.
+    #[inline]
+    pub fn acquire_lock(&mut self, lock: &SyncClock) {
+        self.acquire_with(lock, Second::acquire_lock);
+    }
+
+    #[inline(always)]
+    fn acquire_with(&mut self, sync: &SyncClock, also: fn(&mut Second, &SyncClock)) {
+        if self.second.is_some() {
+            self.acquire_both(sync, also);
+        } else if !self.knows(sync.bound()) && !self.aloof {
             self.has_news = true;
-            let now = self.now.epoch();
-            sync.teach(&mut self.known, |news| self.journal.record(news, now));
+            self.happens_before.learn_from(sync);
+        }
+    }
+
+    #[inline(never)]
+    fn acquire_both(&mut self, sync: &SyncClock, also: fn(&mut Second, &SyncClock)) {
+        if self.has_taken_in(sync.bound()) || self.aloof {
+            return;
+        }
+        let [first, other] = sync.parts();
+        self.has_news = true;
+        if !self.knows(first.bound()) {
+            self.happens_before.learn_from(first);
+        }
+        if let Some(second) = &mut self.second {
+            also(second, other);
         }
     }
 
@@ -73,34 +134,102 @@ impl ThreadClock {
     /// thread accesses memory or acquires again.
     #[inline]
     pub fn release(&mut self, sync: &mut SyncClock) {
-        self.release_to(sync, self.knows(sync.bound()));
+        self.release_to(sync, self.knows(sync.bound()), Second::has_taken_in);
     }
 
     /// Like [`release`](Self::release), for a thread that has just acquired `sync`.
     #[inline]
     pub fn release_acquired(&mut self, sync: &mut SyncClock) {
-        self.release_to(sync, true);
+        self.release_to(sync, true, |_, _| true);
+    }
+
+    /// The counterpart of [`acquire_lock`](Self::acquire_lock).
+    #[inline]
+    pub fn release_lock(&mut self, lock: &mut SyncClock) {
+        let knows_all = |second: &Second, bound| second.order.knows(bound);
+        self.release_to(lock, self.knows(lock.bound()), knows_all);
     }
 
     #[inline(always)]
-    fn release_to(&mut self, sync: &mut SyncClock, knows_all: bool) {
-        if !self.aloof {
-            sync.take_release(&self.known, &mut self.journal, self.now, knows_all);
+    fn release_to(
+        &mut self,
+        sync: &mut SyncClock,
+        knows_all: bool,
+        also: fn(&Second, Tick) -> bool,
+    ) {
+        if self.aloof {
+            return;
         }
+        match self.second {
+            None => self.happens_before.release(sync, knows_all),
+            Some(_) => self.release_both(sync, also),
+        }
+    }
+
+    #[inline(never)]
+    fn release_both(&mut self, sync: &mut SyncClock, knows_all: fn(&Second, Tick) -> bool) {
+        sync.change_parts(|[first, other]| {
+            let order = &mut self.happens_before;
+            order.release(first, order.knows(first.bound()));
+            if let Some(second) = &mut self.second {
+                let knows_all = knows_all(second, other.bound());
+                second.order.release(other, knows_all);
+            }
+        });
     }
 
     /// Like [`release`](Self::release), but `sync` forgets what it knew before.
     #[inline]
     pub fn release_alone(&mut self, sync: &mut SyncClock) {
-        if !self.knows(sync.bound()) && !self.aloof {
+        if !self.has_taken_in(sync.bound()) && !self.aloof {
             sync.clear();
         }
         self.release(sync);
     }
 
+    /// The thread has read an atomic with no acquire. A reordering must give it the same value.
+    #[inline]
+    pub(crate) fn read_relaxed(&mut self, atomic: &SyncClock) {
+        if let Some(second) = self.predicting() {
+            second.acquire(atomic.parts()[1]);
+            self.has_news = true;
+        }
+    }
+
+    /// The counterpart of [`read_relaxed`](Self::read_relaxed). If the clock
+    /// [predicts](Self::predicts), the caller must [`advance`](Self::advance).
+    #[inline]
+    pub(crate) fn write_relaxed(&mut self, atomic: &mut SyncClock) {
+        if let Some(second) = self.predicting() {
+            atomic.change_parts(|[_, other]| {
+                let knows_all = second.has_taken_in(other.bound());
+                second.order.release(other, knows_all);
+            });
+        }
+    }
+
+    #[inline]
+    fn predicting(&mut self) -> Option<&mut Second> {
+        (self.second.as_deref_mut()).filter(|second| second.needs.is_some() && !self.aloof)
+    }
+
+    /// For a look at an atomic or the like that found nothing to acquire.
+    #[inline]
+    pub fn note_look(&mut self) {
+        self.has_looked = true;
+    }
+
+    /// For whoever adds to them.
+    pub(crate) fn needs(&mut self) -> Option<&mut Needs> {
+        self.has_news = true;
+        self.second.as_mut()?.needs.as_mut()
+    }
+
     #[inline]
     pub fn advance(&mut self, next: Epoch) {
-        debug_assert!(next > self.now.epoch());
-        self.now = Tick::new(self.now.lane(), next);
+        self.happens_before.advance(next);
+        if let Some(second) = &mut self.second {
+            second.order.advance(next);
+        }
     }
 }

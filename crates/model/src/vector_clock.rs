@@ -58,6 +58,13 @@ impl VectorClock {
         NEAR_LANES + self.far.as_ref().map_or(0, |far| far.0.len() * CHUNK_LANES)
     }
 
+    /// The ticks that this clock knows and `other` does not.
+    pub fn beyond(&self, other: &Self) -> Vec<Tick> {
+        let mut news = Vec::new();
+        other.clone().join(self, |tick| news.push(tick));
+        news
+    }
+
     /// Returns whether the tick was news.
     #[inline]
     pub fn learn(&mut self, tick: Tick) -> bool {
