@@ -13,7 +13,12 @@ impl Cause {
             |test: &dyn Fn(&Access, &Access) -> bool| test(first, second) || test(second, first);
         let has = |kind| first.kind == kind || second.kind == kind;
         let unlocked = first.locks.is_empty() && second.locks.is_empty();
-        let cause = if first.kind == AccessKind::Free && second.kind == AccessKind::Free {
+        let cause = if matches!(memory, Memory::Descriptor(_)) {
+            match has(AccessKind::Allocate) {
+                true => Self::DescriptorReused,
+                false => Self::ClosedWhileInUse,
+            }
+        } else if first.kind == AccessKind::Free && second.kind == AccessKind::Free {
             Self::FreedTwice
         } else if has(AccessKind::Free) {
             Self::FreedWhileInUse

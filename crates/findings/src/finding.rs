@@ -5,7 +5,7 @@ use alloc::{string::String, vec, vec::Vec};
 use serde::{Deserialize, Serialize};
 
 use crate::memory::Memory;
-use crate::race::{DataRace, MissedRace};
+use crate::race::{DataRace, InvalidFree, MissedRace};
 use crate::stack::Stack;
 use crate::sync::{
     Awaited, Deadlock, InHandler, LockOrderInversion, Misuse, SyncObject, ThreadLeak,
@@ -27,6 +27,7 @@ pub enum Kind {
     DataRace(DataRace),
     /// The first access is the free, and the second happens after it.
     UseAfterFree(DataRace),
+    InvalidFree(InvalidFree),
     MissedRace(MissedRace),
     LockOrderInversion(LockOrderInversion),
     Deadlock(Deadlock),
@@ -54,6 +55,7 @@ impl Kind {
             }
             Self::Deadlock(deadlock) => deadlock.waits.iter().map(|wait| &wait.action).collect(),
             Self::MissedRace(MissedRace { action, .. })
+            | Self::InvalidFree(InvalidFree { action, .. })
             | Self::Misuse(Misuse { action, .. })
             | Self::ThreadLeak(ThreadLeak {
                 created: action, ..
@@ -114,6 +116,7 @@ impl Kind {
         match self {
             Self::DataRace(DataRace { memory, .. })
             | Self::UseAfterFree(DataRace { memory, .. })
+            | Self::InvalidFree(InvalidFree { memory, .. })
             | Self::MissedRace(MissedRace { memory, .. }) => vec![memory],
             _ => self.objects().iter().map(|object| &object.memory).collect(),
         }

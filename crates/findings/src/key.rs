@@ -20,6 +20,7 @@ impl Kind {
         match self {
             Self::DataRace(_) => "data_race",
             Self::UseAfterFree(_) => "use_after_free",
+            Self::InvalidFree(_) => "invalid_free",
             Self::MissedRace(_) => "missed_race",
             Self::LockOrderInversion(_) => "lock_order_inversion",
             Self::Deadlock(_) => "deadlock",

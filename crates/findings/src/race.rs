@@ -40,6 +40,8 @@ pub enum Cause {
     WriteUnderReadLock,
     DifferentLocks,
     OneSideLocked,
+    ClosedWhileInUse,
+    DescriptorReused,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -103,5 +105,13 @@ pub struct MissedRace {
     pub memory: Memory,
     pub description: String,
     /// The annotation's call.
+    pub action: Action,
+}
+
+/// A free of an address at which no live block starts.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct InvalidFree {
+    pub address: Address,
+    pub memory: Memory,
     pub action: Action,
 }

@@ -34,9 +34,13 @@ impl Describer<'_> {
             Some(block) => Memory::Heap(self.heap_block(block)),
             None => self.memory(race.address),
         };
-        Kind::DataRace(DataRace {
+        let (kind, cause): (fn(_) -> _, _) = match race.after_free {
+            true => (Kind::UseAfterFree, None),
+            false => (Kind::DataRace, Cause::of(&accesses, &memory)),
+        };
+        kind(DataRace {
             address: race.address.into(),
-            cause: Cause::of(&accesses, &memory),
+            cause,
             accesses,
             memory,
         })

@@ -10,7 +10,7 @@ use deadheat_model::{Epoch, Lane, Tick};
 use crate::memory::{NoAddressSpace, Table};
 use crate::os;
 use crate::race::ThreadId;
-use crate::stamp::{FIRST_SLOW_EPOCH, PROXY_EPOCH, QUICK_LANES, RUN_BITS};
+use crate::stamp::{FIRST_SLOW_EPOCH, PROXY_EPOCH, QUICK_LANES, RUN_BITS, Stamp};
 
 const RUN_LENGTH: u64 = 1 << RUN_BITS;
 
@@ -19,6 +19,8 @@ const FIRST_SLOW_RUN: u64 = FIRST_SLOW_EPOCH.0 / RUN_LENGTH;
 /// A run's entry holds its lane, its thread, and how many epochs at its end are orphans.
 const THREAD_SHIFT: u32 = Lane::BITS;
 const ORPHANS_SHIFT: u32 = THREAD_SHIFT + ThreadId::BITS;
+/// The entry of a twin has this bit, which makes it all orphans, and the number of its original.
+const TWIN: u64 = 1 << 63;
 
 pub(crate) struct Epochs {
     /// The quick runs, and the slow ones.
@@ -51,14 +53,36 @@ impl Epochs {
             .map(|next| next.fetch_add(QUICK_LANES as u64, Ordering::Relaxed))
             .filter(|&run| run < self.runs[0].len() as u64)
             .unwrap_or_else(|| self.next_slow_run.fetch_add(1, Ordering::Relaxed));
-        let Some(entry) = self.run(run) else {
+        self.open(run, u64::from(thread.0) << THREAD_SHIFT | u64::from(lane.0))
+    }
+
+    fn open(&self, run: u64, entry: u64) -> Epoch {
+        let Some(place) = self.run(run) else {
             os::fatal("the run is too long: it has too many threads or releases to number");
         };
-        entry.store(
-            u64::from(thread.0) << THREAD_SHIFT | u64::from(lane.0),
-            Ordering::Relaxed,
-        );
+        place.store(entry, Ordering::Relaxed);
         Epoch(run * RUN_LENGTH)
+    }
+
+    /// An epoch that stands for this one, but that nothing happens after. The rest of the run has
+    /// its twins at the same distance.
+    #[cold]
+    pub fn twin(&self, epoch: Epoch) -> Epoch {
+        let run = self.next_slow_run.fetch_add(1, Ordering::Relaxed);
+        Epoch(self.open(run, TWIN | (epoch.0 / RUN_LENGTH)).0 + epoch.0 % RUN_LENGTH)
+    }
+
+    /// What a twin stands for. Any other epoch stays as it is.
+    pub fn original(&self, epoch: Epoch) -> Epoch {
+        match self.entry(epoch).load(Ordering::Relaxed) {
+            ..TWIN => epoch,
+            entry => Epoch((entry - TWIN) * RUN_LENGTH + epoch.0 % RUN_LENGTH),
+        }
+    }
+
+    /// The stamp with the epoch that it was made in.
+    pub fn untwinned(&self, stamp: Stamp) -> Stamp {
+        stamp.in_epoch(self.original(stamp.epoch()))
     }
 
     #[inline]
@@ -95,7 +119,7 @@ impl Epochs {
     }
 
     pub fn thread(&self, epoch: Epoch) -> ThreadId {
-        let entry = self.entry(epoch).load(Ordering::Relaxed);
+        let entry = self.entry(self.original(epoch)).load(Ordering::Relaxed);
         ThreadId((entry >> THREAD_SHIFT) as u32 % (1 << ThreadId::BITS))
     }
 

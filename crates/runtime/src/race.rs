@@ -30,6 +30,8 @@ pub struct Race {
     /// The access that was on record.
     pub previous: Access,
     pub heap_block: Option<HeapBlock>,
+    /// It is no race: `previous` is a free that happens before `current`.
+    pub after_free: bool,
 }
 
 /// Which further races the host need not hear of.

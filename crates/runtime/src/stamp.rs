@@ -73,6 +73,10 @@ impl Stamp {
         Self(epoch.0 << EPOCH_SHIFT | u64::from(label.0))
     }
 
+    pub fn in_epoch(self, epoch: Epoch) -> Self {
+        Self(epoch.0 << EPOCH_SHIFT | (self.0 % (1 << EPOCH_SHIFT)))
+    }
+
     /// Stands in the shadow for accesses like this one that a sync object keeps.
     #[inline]
     pub fn proxy(self) -> Self {

@@ -39,6 +39,7 @@ impl Finding {
             Kind::DataRace(race) | Kind::UseAfterFree(race) => {
                 race::write_body(page, race, threads);
             }
+            Kind::InvalidFree(free) => race::write_invalid_free_body(page, free, threads),
             Kind::MissedRace(missed) => race::write_missed_body(page, missed, threads),
             Kind::LockOrderInversion(cycle) => deadlock::write_cycle(page, cycle, threads),
             Kind::Deadlock(deadlock) => deadlock::write_waits(page, deadlock, threads),
@@ -53,6 +54,7 @@ impl Finding {
         let title = match &self.kind {
             Kind::DataRace(race) => return race::write_title(page, race, &self.threads, style),
             Kind::UseAfterFree(race) => return race::write_use_after_free_title(page, race, style),
+            Kind::InvalidFree(_) => "free of a pointer to no live block".into(),
             Kind::MissedRace(_) => "an expected race did not occur".into(),
             Kind::LockOrderInversion(cycle) => deadlock::cycle_title(cycle),
             Kind::Deadlock(deadlock) => deadlock::title(deadlock),

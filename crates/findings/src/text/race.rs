@@ -8,7 +8,9 @@ use super::page::{Page, Style, counted, via};
 use super::threads;
 use crate::address::Address;
 use crate::memory::Memory;
-use crate::race::{Access, AccessKind, Cause, DataRace, HeldLock, LockMode, MissedRace};
+use crate::race::{
+    Access, AccessKind, Cause, DataRace, HeldLock, InvalidFree, LockMode, MissedRace,
+};
 use crate::thread::Thread;
 
 /// One line that tells this race from others.
@@ -23,9 +25,18 @@ pub fn write_title(page: &mut Page<'_>, race: &DataRace, threads: &[Thread], sty
 
 pub fn write_use_after_free_title(page: &mut Page<'_>, race: &DataRace, style: Style) {
     let [free, access] = &race.accesses;
-    page.put(style, "use after free");
+    let title = match access.kind {
+        AccessKind::Free => "second free",
+        _ => "use after free",
+    };
+    page.put(style, title);
     frames::write_places(page, [&access.stack]);
     frames::write_places(page.plain(" of a block freed"), [&free.stack]);
+}
+
+pub fn write_invalid_free_body(page: &mut Page<'_>, free: &InvalidFree, threads: &[Thread]) {
+    threads::write_action(page.end_line(), "Freed", &free.action, threads);
+    write_address(page.end_line(), free.address, &free.memory, threads);
 }
 
 pub fn write_missed_body(page: &mut Page<'_>, missed: &MissedRace, threads: &[Thread]) {
@@ -52,13 +63,19 @@ pub fn write_body(page: &mut Page<'_>, race: &DataRace, threads: &[Thread]) {
         page.plain(explain(cause, race, threads)).end_line();
     }
     for access in &race.accesses {
-        write_access(page.end_line(), access, threads);
+        write_access(page.end_line(), access, &race.memory, threads);
     }
     write_address(page.end_line(), race.address, &race.memory, threads);
 }
 
 fn explain(cause: Cause, race: &DataRace, threads: &[Thread]) -> String {
     let text = match cause {
+        Cause::ClosedWhileInUse => {
+            "the descriptor is closed while another thread may still use it."
+        }
+        Cause::DescriptorReused => {
+            "one thread uses a number that has meanwhile been given to another's new descriptor."
+        }
         Cause::FreedTwice => "both threads free the block.",
         Cause::FreedWhileInUse => "the memory is freed while another thread may still use it.",
         Cause::DestroyedWhileInUse => {
@@ -104,8 +121,12 @@ fn explain(cause: Cause, race: &DataRace, threads: &[Thread]) -> String {
     text.into()
 }
 
-fn write_access(page: &mut Page<'_>, access: &Access, threads: &[Thread]) {
+fn write_access(page: &mut Page<'_>, access: &Access, memory: &Memory, threads: &[Thread]) {
+    let of_descriptor = matches!(memory, Memory::Descriptor(_));
     let (action, shows_size) = match access.kind {
+        AccessKind::Read if of_descriptor => ("Use", false),
+        AccessKind::Write if of_descriptor => ("Closing", false),
+        AccessKind::Allocate if of_descriptor => ("Opening", false),
         AccessKind::Read => ("Read", true),
         AccessKind::Write => ("Write", true),
         AccessKind::AtomicRead => ("Atomic read", true),

@@ -3,7 +3,11 @@
 use core::ffi::{c_int, c_void};
 use core::{mem, ptr};
 
-use crate::current::allocating;
+use deadheat_runtime::Detector;
+
+use super::mappings::whole_pages;
+use super::{extras, freed};
+use crate::current::{allocating, process};
 use crate::intercept::x86_64::replacement;
 use crate::intercept::{Call, Real, intercept};
 use crate::loader::SystemCode;
@@ -18,18 +22,36 @@ static FREE: Real<unsafe extern "C" fn(Block)> = Real::new("free");
 static REALLOC: Real<unsafe extern "C" fn(Block, usize) -> Block> = Real::new("realloc");
 static MEMALIGN: Real<unsafe extern "C" fn(usize, usize) -> Block> = Real::new("aligned_alloc");
 
+/// Runs `real`, which is asked for at least `size` bytes, and notes its block.
+#[inline(always)]
+fn obtain(call: Call, size: usize, real: impl Fn() -> Block) -> Block {
+    let allocate = || allocated(call, allocating(&real), size);
+    if extras::are_active() {
+        return extras::around_allocation(size, &allocate);
+    }
+    allocate()
+}
+
 #[inline]
 fn allocated(call: Call, block: Block, size: usize) -> Block {
     if !block.is_null() {
-        call.note(|event| {
-            if SystemCode::contains(call.site.address) {
+        match call.enter() {
+            Some(mut event) if SystemCode::contains(call.site.address) => {
                 event.allocate_unchecked(call.site, block as usize, size);
-            } else {
-                event.allocate(call.site, block as usize, size);
             }
-        });
+            Some(mut event) => event.allocate(call.site, block as usize, size),
+            None => stray(|detector| detector.note_stray_allocation(block as usize, size)),
+        }
     }
     block
+}
+
+/// For a thread that is starting, ending or in a hook for reports.
+#[cold]
+fn stray(note: impl FnOnce(&Detector)) {
+    if let Some(detector) = process::detector() {
+        note(detector);
+    }
 }
 
 /// Gives the size of the block, if we know it.
@@ -38,12 +60,30 @@ fn freeing(call: Call, block: Block) -> Option<usize> {
     if block.is_null() {
         return None;
     }
-    let mut event = call.enter()?;
+    let Some(mut event) = call.enter() else {
+        stray(|detector| detector.note_stray_free(block as usize));
+        return None;
+    };
     if SystemCode::contains(call.site.address) {
         event.free_unchecked(block as usize)
     } else {
-        event.free(call.site, block as usize)
+        freed::free(call, &mut event, block as usize)
     }
+}
+
+/// # Safety
+/// As for `free`.
+#[inline(always)]
+unsafe fn give_back(call: Call, block: Block) {
+    if extras::are_active() {
+        if extras::vetoes_free(block) {
+            return;
+        }
+        extras::before_free(call, block);
+    }
+    freeing(call, block);
+    // SAFETY: the caller's contract.
+    allocating(|| unsafe { FREE.get()(block) });
 }
 
 /// What the program's `malloc` does, on behalf of `call`.
@@ -54,7 +94,7 @@ pub fn allocate(call: Call, size: usize) -> Block {
     unsafe {
         match own {
             Some(own) => mem::transmute::<usize, extern "C" fn(usize) -> Block>(own)(size),
-            None => allocated(call, allocating(|| MALLOC.get()(size.max(SMALLEST))), size),
+            None => obtain(call, size, || MALLOC.get()(size.max(SMALLEST))),
         }
     }
 }
@@ -69,7 +109,7 @@ pub fn allocate_aligned(call: Call, alignment: usize, size: usize) -> Block {
     unsafe {
         match own {
             Some(_) => libc::aligned_alloc(alignment, padded),
-            None => allocated(call, allocating(|| MEMALIGN.get()(alignment, padded)), size),
+            None => obtain(call, size, || MEMALIGN.get()(alignment, padded)),
         }
     }
 }
@@ -85,42 +125,48 @@ pub unsafe fn deallocate(call: Call, block: Block) {
     unsafe {
         match own {
             Some(own) => mem::transmute::<usize, unsafe extern "C" fn(Block)>(own)(block),
-            None => {
-                freeing(call, block);
-                allocating(|| FREE.get()(block));
-            }
+            None => give_back(call, block),
         }
     }
 }
 
 /// A block that stays in place counts as freed and made anew, since the next call may move it.
 unsafe fn reallocate(call: Call, old: Block, size: usize) -> Block {
-    let old_size = freeing(call, old);
-    let frees = size == 0 && !old.is_null();
-    // SAFETY: the caller keeps the contract of `realloc`.
-    let new =
-        allocating(|| unsafe { REALLOC.get()(old, if frees { 0 } else { size.max(SMALLEST) }) });
-    if let Some(old_size) = old_size.filter(|_| new.is_null() && !frees) {
-        allocated(call, old, old_size);
+    if size == 0 && !old.is_null() {
+        if extras::are_active() {
+            extras::before_free(call, old);
+        }
+        freeing(call, old);
+        // SAFETY: the caller keeps the contract of `realloc`.
+        return allocated(call, allocating(|| unsafe { REALLOC.get()(old, 0) }), 0);
     }
-    allocated(call, new, size)
+    let resize = || {
+        let old_size = freeing(call, old);
+        // SAFETY: as above.
+        let new = allocating(|| unsafe { REALLOC.get()(old, size.max(SMALLEST)) });
+        if let Some(old_size) = old_size.filter(|_| new.is_null()) {
+            allocated(call, old, old_size);
+        }
+        allocated(call, new, size)
+    };
+    if extras::are_active() {
+        return extras::around_reallocation(call, old, size, &resize);
+    }
+    resize()
 }
 
 intercept! {
     |call, real|
 
     fn malloc(size: usize) -> Block {
-        allocated(call, allocating(|| real(size.max(SMALLEST))), size)
+        obtain(call, size, || real(size.max(SMALLEST)))
     }
     fn calloc(count: usize, size: usize) -> Block {
-        match count.saturating_mul(size) {
-            total @ ..SMALLEST => allocated(call, allocating(|| real(1, SMALLEST)), total),
-            total => allocated(call, allocating(|| real(count, size)), total),
-        }
+        let total = count.saturating_mul(size);
+        obtain(call, total, || real(1, total.max(SMALLEST)))
     }
     fn free(block: Block) {
-        freeing(call, block);
-        allocating(|| real(block));
+        give_back(call, block);
     }
     fn realloc(block: Block, size: usize) -> Block {
         reallocate(call, block, size)
@@ -133,24 +179,31 @@ intercept! {
     }
 
     fn aligned_alloc(alignment: usize, size: usize) -> Block {
-        allocated(call, allocating(|| real(alignment, size.max(SMALLEST))), size)
+        obtain(call, size, || real(alignment, size.max(SMALLEST)))
     }
     fn memalign(alignment: usize, size: usize) -> Block {
-        allocated(call, allocating(|| real(alignment, size.max(SMALLEST))), size)
+        obtain(call, size, || real(alignment, size.max(SMALLEST)))
     }
-    fn posix_memalign(block: *mut Block, alignment: usize, size: usize) -> c_int {
-        let error = allocating(|| real(block, alignment, size.max(SMALLEST)));
-        if error == 0 {
-            allocated(call, *block, size);
-            call.note(|event| event.write(block, 1));
+    fn posix_memalign(place: *mut Block, alignment: usize, size: usize) -> c_int {
+        if !alignment.is_power_of_two() || alignment < size_of::<Block>() {
+            return libc::EINVAL;
         }
-        error
+        let block = obtain(call, size, || {
+            let mut block = ptr::null_mut();
+            real(&mut block, alignment, size.max(SMALLEST));
+            block
+        });
+        if block.is_null() {
+            return libc::ENOMEM;
+        }
+        *place = block;
+        call.after(0, |event| event.write(place, 1))
     }
     fn valloc(size: usize) -> Block {
-        allocated(call, allocating(|| real(size.max(SMALLEST))), size)
+        obtain(call, size, || real(size.max(SMALLEST)))
     }
     fn pvalloc(size: usize) -> Block {
-        allocated(call, allocating(|| real(size.max(SMALLEST))), super::mappings::whole_pages(size.max(1)))
+        obtain(call, whole_pages(size.max(1)), || real(size.max(SMALLEST)))
     }
 
     /// Promises no more than was asked for, since the bytes beyond keep an older block's history.

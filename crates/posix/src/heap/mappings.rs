@@ -70,6 +70,14 @@ intercept! {
         new
     }
 
+    fn sbrk(change: isize) -> Pages {
+        let start = real(change);
+        if start != MAP_FAILED && change > 0 {
+            call.note(|event| event.forget(start as usize..start as usize + change as usize));
+        }
+        start
+    }
+
     fn shmat(segment: c_int, wanted: Pages, flags: c_int) -> Pages {
         let start = real(segment, wanted, flags);
         let mut status = core::mem::zeroed::<libc::shmid_ds>();

@@ -2,8 +2,16 @@
 #![allow(unsafe_code)]
 
 mod catch;
+mod extras;
+mod freed;
 mod malloc;
 mod mappings;
 mod operators;
 
+pub use freed::{is_still_free, stop_watching};
 pub use malloc::allocate;
+
+pub fn start() {
+    extras::start();
+    freed::start();
+}

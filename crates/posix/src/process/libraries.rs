@@ -56,7 +56,10 @@ fn in_turn<R>(work: impl FnOnce() -> R) -> R {
 
 /// The loader looks at its caller to decide where to search. We come between only where that
 /// makes no difference.
-unsafe extern "C" fn choose_dlopen(caller: Caller, name: *const c_char) -> usize {
+unsafe extern "C" fn choose_dlopen(caller: Caller, name: *const c_char, flags: c_int) -> usize {
+    if flags & libc::RTLD_DEEPBIND != 0 {
+        crate::heap::stop_watching();
+    }
     // SAFETY: the caller passes null or a string.
     let name = (!name.is_null()).then(|| unsafe { CStr::from_ptr(name) }.to_bytes());
     let is_neutral = |caller: &Object| {

@@ -13,7 +13,7 @@ use crate::current::lifetime::{self, Memory};
 use crate::current::{self, process};
 use crate::intercept::intercept;
 use crate::loader::{self, SystemCode};
-use crate::{arch, cxx, fatal, foreign, hosted, kernel, options, report, schedule, signals};
+use crate::{arch, cxx, fatal, foreign, heap, hosted, kernel, options, report, schedule, signals};
 
 type Strings = *mut *mut c_char;
 
@@ -48,6 +48,7 @@ fn set_up() {
     let detector =
         Detector::new(&Process, settings(options)).unwrap_or_else(|error| fatal::refuse(error));
 
+    heap::start();
     lifetime::create_end_key();
     schedule::start(options);
     exit::register_handlers();
@@ -115,6 +116,9 @@ impl Host for Process {
     }
 
     fn race(&self, detector: &Detector, race: &Race) -> Verdict {
+        if race.after_free && !heap::is_still_free(race.address) {
+            return Verdict::Sites;
+        }
         report::race(detector, race)
     }
 

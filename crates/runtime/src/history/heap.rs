@@ -76,6 +76,14 @@ impl Heap {
         large.insert(start, size);
     }
 
+    /// A block of no known origin. One too large to tell without the lock stays unknown.
+    pub fn insert_stray(&self, start: usize, size: usize) {
+        if let Some(starts) = self.starts.get(start) {
+            let word = if size < LARGE { LIVE | size as u64 } else { 0 };
+            starts.at(start).store(word, Relaxed);
+        }
+    }
+
     #[inline]
     pub fn size(&self, start: usize) -> Option<usize> {
         let word = self.starts.get(start)?.at(start).load(Relaxed);
@@ -87,10 +95,30 @@ impl Heap {
     /// Returns the size of the live block that starts here.
     #[inline]
     pub fn remove(&self, start: usize) -> Option<usize> {
-        let slot = self.starts.get(start)?.at(start);
-        let word = Some(slot.load(Relaxed)).filter(|word| word & LIVE != 0)?;
-        slot.store(word & !LIVE, Relaxed);
+        let word = self.mark_freed(start)?;
         self.decode(start, word).map(|block| block.size)
+    }
+
+    /// For an allocator that aligns all blocks, so that a pointer just past a start is none.
+    #[inline]
+    pub fn remove_exact(&self, start: usize) -> Option<usize> {
+        self.remove(Some(start).filter(|start| start.is_multiple_of(SPACING))?)
+    }
+
+    /// Gives the word, if the block was live.
+    #[inline]
+    pub fn mark_freed(&self, start: usize) -> Option<u64> {
+        let slot = self.starts.get(start)?.at(start);
+        let word = slot.load(Relaxed);
+        (word & LIVE != 0).then(|| {
+            slot.store(word & !LIVE, Relaxed);
+            word
+        })
+    }
+
+    pub fn was_freed(&self, start: usize) -> bool {
+        let word = (self.starts.get(start)).map_or(0, |starts| starts.at(start).load(Relaxed));
+        word != 0 && word & LIVE == 0
     }
 
     #[inline]
@@ -108,28 +136,35 @@ impl Heap {
         })
     }
 
+    /// The blocks that may hold `address`, nearest first, and whether each is live.
+    fn candidates(&self, address: usize) -> impl Iterator<Item = (bool, Block)> {
+        let large = (self.large.lock().range(..=address).next_back()).map(|(&start, _)| start);
+        let near = (address.saturating_sub(LARGE) / SPACING..=address / SPACING).rev();
+        let starts = near.map(|slot| slot * SPACING).chain(large);
+        starts.filter_map(|start| {
+            let word = Some(self.starts.get(start)?.at(start).load(Relaxed)).filter(|&w| w != 0)?;
+            Some((word & LIVE != 0, self.decode(start, word)?))
+        })
+    }
+
+    /// The only live block that may hold `address`.
+    pub fn live_before(&self, address: usize) -> Option<Block> {
+        (self.candidates(address)).find_map(|(live, block)| live.then_some(block))
+    }
+
+    /// Whether `address` is in a live block, or in the padding that reads by whole words reach.
+    pub fn is_in_use(&self, address: usize) -> bool {
+        self.live_before(address).is_some_and(|block| {
+            address < (block.start + block.size.max(1)).next_multiple_of(SPACING)
+        })
+    }
+
     /// The live block that holds `address`, or else the nearest freed one that did.
     pub fn find(&self, address: usize) -> Option<Block> {
-        let large = self
-            .large
-            .lock()
-            .range(..=address)
-            .next_back()
-            .map(|(&start, _)| start);
-        let near = (address.saturating_sub(LARGE) / SPACING..=address / SPACING).rev();
-        let candidates = near
-            .map(|slot| slot * SPACING)
-            .chain(large)
-            .filter_map(|start| {
-                let word =
-                    Some(self.starts.get(start)?.at(start).load(Relaxed)).filter(|&w| w != 0)?;
-                let block = self
-                    .decode(start, word)
-                    .filter(|block| address < start + block.size)?;
-                Some((word & LIVE == 0, block))
-            });
-        candidates
-            .min_by_key(|&(freed, _)| freed)
-            .map(|(_, block)| block)
+        let holders = self.candidates(address);
+        let (_, block) = (holders.filter(|(_, block)| address < block.start + block.size))
+            .min_by_key(|&(live, _)| !live)?;
+        // A stray block has no context.
+        (block.context.0 != 0).then_some(block)
     }
 }

@@ -157,6 +157,10 @@ impl Checker {
                 if !strength.conflicts_with(previous.strength()) {
                     continue;
                 }
+                // A free stays a twin only for what happens after it. Otherwise this is a race.
+                let previous = Some(self.epochs.untwinned(previous))
+                    .filter(|&original| !self.follows(original))
+                    .unwrap_or(previous);
                 let found = if previous.epoch() == PROXY_EPOCH {
                     &mut self.proxies_met
                 } else {

@@ -4,14 +4,14 @@ use core::ops::Range;
 use core::sync::atomic::Ordering::Relaxed;
 
 use deadheat_layout::Direction;
-use deadheat_model::{AccessKind, Strength};
+use deadheat_model::{AccessKind, Epoch, Strength};
 
 use super::Thread;
 use crate::history::Description;
 use crate::memory::ADDRESS_LIMIT;
 use crate::shadow;
 use crate::site::Site;
-use crate::stamp::Label;
+use crate::stamp::{Label, Stamp};
 use crate::workspace::Shape;
 
 /// Up to this length an access goes through the filter and the log.
@@ -74,10 +74,15 @@ impl Thread {
 
     #[inline]
     pub(super) fn check_range(&mut self, range: Range<usize>, label: Label) {
+        self.check_range_in(self.checker.clock.now().epoch(), range, label);
+    }
+
+    #[inline]
+    pub(super) fn check_range_in(&mut self, epoch: Epoch, range: Range<usize>, label: Label) {
         if self.detector.settings.watch {
             self.show(label, range.clone());
         }
-        let stamp = self.stamp(label);
+        let stamp = Stamp::new(epoch, label);
         self.detector
             .shadow
             .check_range(&mut self.checker, range, stamp);

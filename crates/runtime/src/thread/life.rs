@@ -81,6 +81,7 @@ impl Detector {
             relock: Relock::new(),
             lock_history: None,
             ignoring: Ignoring::default(),
+            twin: Default::default(),
             stack: 0..0,
             retired: false,
         });

@@ -2,9 +2,10 @@
 
 use core::ops::Range;
 
-use deadheat_model::AccessKind;
+use deadheat_model::{AccessKind, Epoch};
 
 use super::Thread;
+use crate::detector::Detector;
 use crate::history::{Block, Description};
 use crate::shadow::PAGE;
 use crate::site::Site;
@@ -49,6 +50,12 @@ impl Thread {
         self.detector.heap.size(start)
     }
 
+    /// The start of the live block that holds `address`.
+    pub fn block_start(&self, address: usize) -> Option<usize> {
+        let block = self.detector.heap.live_before(address)?;
+        (address < block.start + block.size.max(1)).then_some(block.start)
+    }
+
     /// Call before the block is really freed. Returns its size, if it is a live block.
     pub fn free(&mut self, site: Site, start: usize) -> Option<usize> {
         let size = self.detector.heap.remove(start)?;
@@ -65,12 +72,16 @@ impl Thread {
 
     /// The memory goes away, which races with any use of it that does not happen before.
     pub fn unmap(&mut self, site: Site, range: Range<usize>) {
+        self.unmap_in(self.checker.clock.now().epoch(), site, range);
+    }
+
+    pub(super) fn unmap_in(&mut self, epoch: Epoch, site: Site, range: Range<usize>) {
         if self.ignores(AccessKind::Free) {
             return self.forget(range);
         }
         let label = self.label(Description::new(site, AccessKind::Free, None));
         self.forget_logged(range.clone());
-        self.check_range(range.clone(), label);
+        self.check_range_in(epoch, range.clone(), label);
         self.detector.syncs.forget(range, &mut self.spare_objects);
     }
 
@@ -88,5 +99,16 @@ impl Thread {
         self.flush();
         self.filter.forget(range);
         self.rewind_log();
+    }
+}
+
+/// For a thread that cannot enter the runtime. Neither takes a lock.
+impl Detector {
+    pub fn note_stray_allocation(&self, start: usize, size: usize) {
+        self.heap.insert_stray(start, size);
+    }
+
+    pub fn note_stray_free(&self, start: usize) {
+        self.heap.mark_freed(start);
     }
 }

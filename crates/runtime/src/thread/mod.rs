@@ -3,6 +3,7 @@
 mod access;
 mod atomics;
 mod delegation;
+mod freed;
 mod handle;
 mod ignoring;
 mod labels;
@@ -51,6 +52,7 @@ pub struct Thread {
     relock: Relock,
     lock_history: Option<Arc<LockHistory>>,
     ignoring: Ignoring,
+    twin: freed::Twin,
     stack: Range<usize>,
     /// The thread has ended, and its control block waits for another.
     retired: bool,

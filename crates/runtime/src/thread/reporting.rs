@@ -28,7 +28,11 @@ impl Detector {
             .map(|index| conflict.extent.start + index * part))
         .filter(|&start| self.host.minds_race_on(start..start + part));
         let Some(address) = minded.min() else { return };
-        let stamps = [conflict.current, conflict.previous];
+        let stamps = [conflict.current, conflict.previous].map(|it| self.epochs.untwinned(it));
+        let after_free = stamps[1] != conflict.previous;
+        if after_free && self.heap.is_in_use(address) {
+            return;
+        }
         let pair = Pair::new(
             stamps.map(|stamp| self.contexts.site_address(stamp.context())),
             stamps.map(|stamp| stamp.context()),
@@ -47,6 +51,7 @@ impl Detector {
             current,
             previous,
             heap_block: self.heap_block(address),
+            after_free,
         };
         let verdict = self.host.race(self, &race);
         self.races.lock().settle(pair, verdict);
