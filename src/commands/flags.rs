@@ -9,7 +9,12 @@ use deadheat_options::{Options, ROWS, Row, Source, quote};
 pub fn add_to(command: Command) -> Command {
     command
         .next_help_heading("Run-time options (also as key=value in DEADHEAT_OPTIONS)")
-        .args(ROWS.iter().map(option_flag))
+        .args(rows().map(option_flag))
+}
+
+/// `--help` is the command's own.
+fn rows() -> impl Iterator<Item = &'static Row<Options>> {
+    ROWS.iter().filter(|row| row.name != "help")
 }
 
 fn option_flag(row: &'static Row<Options>) -> Arg {
@@ -17,6 +22,7 @@ fn option_flag(row: &'static Row<Options>) -> Arg {
         .long(row.name.replace('_', "-"))
         .value_name(row.placeholder())
         .overrides_with(row.name)
+        .hide_short_help(row.is_rare)
         .help(format!(
             "{} Takes {} [default: {}]",
             row.help(),
@@ -40,7 +46,7 @@ fn option_flag(row: &'static Row<Options>) -> Arg {
 /// appended. All are checked before anything is built.
 pub fn read(matches: &ArgMatches) -> Result<(Options, String)> {
     let (mut options, mut text) = from_environment()?;
-    for row in ROWS {
+    for row in rows() {
         if let Some(value) = matches.get_one::<String>(row.name) {
             row.set(&mut options, value)?;
             text += &pair(row.name, value)?;

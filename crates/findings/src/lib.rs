@@ -5,7 +5,9 @@
 extern crate alloc;
 
 mod address;
+mod call;
 mod cause;
+mod encoding;
 mod finding;
 mod json;
 mod key;
@@ -14,18 +16,22 @@ mod race;
 mod source;
 mod stack;
 mod summary;
+pub mod suppress;
 mod sync;
 mod text;
 mod thread;
+pub mod tsan;
 
 pub use address::Address;
+pub use call::Call;
+pub use encoding::decode;
 pub use finding::{Finding, Kind, Process};
 pub use json::{FORMAT_VERSION, ReadError};
 pub use key::Key;
 pub use memory::{Descriptor, ExternalObject, HeapBlock, Memory, Variable};
 pub use race::{Access, AccessKind, Cause, DataRace, HeldLock, InvalidFree, LockMode, MissedRace};
 pub use source::source_line;
-pub use stack::{Frame, Location, ModuleOffset, Site, SourceLine, Stack};
+pub use stack::{Frame, Location, ModuleOffset, Site, SourceLine, Stack, file_name};
 pub use summary::{Coverage, Sampled, Summary, Tally};
 pub use sync::{
     Awaited, Deadlock, Harmless, InHandler, LockOrderInversion, Misuse, ObjectKind, OrderEdge,

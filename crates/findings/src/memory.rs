@@ -69,6 +69,9 @@ pub struct Variable {
     pub declared: Option<Location>,
     /// The path of the executable or library.
     pub module: String,
+    /// The address of its first byte, as the module's own tables have it.
+    #[serde(skip)]
+    pub start_in_module: Address,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -89,6 +89,9 @@ pub struct HeldLock {
     pub mode: LockMode,
     pub via: Option<String>,
     pub stack: Stack,
+    /// The call that initialised it, if that is known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub created: Option<Action>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

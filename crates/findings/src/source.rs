@@ -1,34 +1,14 @@
 //! Takes a line from a source file, however it was saved.
 
-use alloc::{string::String, vec::Vec};
+use alloc::string::String;
 
-/// Line `number`, from 1, without its ending. As for compilers, LF, CRLF and CR each end a line.
+use crate::encoding;
+
+/// Line `number`, from 1, without its ending.
 pub fn source_line(file: &[u8], number: u32) -> Option<String> {
-    let decoded;
-    let mut rest = match file {
-        [0xef, 0xbb, 0xbf, rest @ ..] => rest,
-        [0xff, 0xfe, rest @ ..] | rest @ [1..=0xff, 0, ..] => {
-            decoded = decode_utf16(rest, u16::from_le_bytes);
-            decoded.as_bytes()
-        }
-        [0xfe, 0xff, rest @ ..] | rest @ [0, 1..=0xff, ..] => {
-            decoded = decode_utf16(rest, u16::from_be_bytes);
-            decoded.as_bytes()
-        }
-        _ => file,
-    };
-    let line_length = |text: &[u8]| text.iter().position(|byte| matches!(byte, b'\n' | b'\r'));
-    for _ in 0..number.checked_sub(1)? {
-        let ending = &rest[line_length(rest)?..];
-        rest = ending.strip_prefix(b"\r\n").unwrap_or(&ending[1..]);
-    }
-    let line = &rest[..line_length(rest).unwrap_or(rest.len())];
-    (!rest.is_empty()).then(|| String::from_utf8_lossy(line).into_owned())
-}
-
-fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
-    let units: Vec<u16> = bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect();
-    String::from_utf16_lossy(&units)
+    let text = encoding::decode(file);
+    let line = encoding::lines(&text).nth(number.checked_sub(1)? as usize);
+    line.map(String::from)
 }
 
 #[cfg(test)]

@@ -32,6 +32,12 @@ pub struct Frame {
     pub address: Address,
     pub module: Option<ModuleOffset>,
     pub function: Option<String>,
+    /// The function as the linker names it, if that differs.
+    #[serde(skip)]
+    pub symbol: Option<String>,
+    /// The function with its return type, if its symbol has one.
+    #[serde(skip)]
+    pub signature: Option<String>,
     pub location: Option<Location>,
     /// The function was inlined into the next frame's.
     pub inlined: bool,
@@ -56,6 +62,10 @@ pub struct Location {
     pub line: Option<u32>,
     /// In bytes, from 1.
     pub column: Option<u32>,
+}
+
+pub fn file_name(path: &str) -> &str {
+    path.rsplit('/').next().unwrap_or(path)
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

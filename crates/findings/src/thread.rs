@@ -17,6 +17,9 @@ impl ThreadId {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Thread {
     pub id: ThreadId,
+    /// What `gettid` gave it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub system_id: Option<u32>,
     pub name: Option<String>,
     pub finished: bool,
     /// `None` for the main thread, and for one whose start was not seen.
@@ -26,6 +29,8 @@ pub struct Thread {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Origin {
     pub thread: ThreadId,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub via: Option<String>,
     pub stack: Stack,
 }
 

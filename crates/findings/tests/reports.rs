@@ -10,6 +10,7 @@ use insta::assert_snapshot;
 const PLAIN: TextOptions<'_> = TextOptions {
     color: false,
     base: Some("/src"),
+    strip_path_prefix: None,
 };
 
 fn frame(function: &str, file: &str, line: u32) -> Frame {
@@ -87,6 +88,7 @@ fn holding(mut access: Access, name: &str, address: u64, mode: LockMode) -> Acce
         variable: Some(variable(name)),
         mode,
         via: Some("pthread_mutex_lock".into()),
+        created: None,
         stack: stack(library(3).into_iter().chain([own(
             "deposit(long)",
             9,
@@ -110,10 +112,12 @@ fn heap() -> Memory {
 fn finding(accesses: [Access; 2], memory: Memory) -> Finding {
     let thread = |id, name: Option<&str>| Thread {
         id: ThreadId(id),
+        system_id: None,
         name: name.map(String::from),
         finished: id == 1,
         created: Some(Origin {
             thread: ThreadId::MAIN,
+            via: None,
             stack: stack([own("main", 42, "pool.emplace_back(work);")]),
         }),
     };

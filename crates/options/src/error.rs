@@ -8,17 +8,24 @@ use core::fmt;
 pub enum Source {
     /// `DEADHEAT_OPTIONS`: every name must be known.
     Deadheat,
-    /// `TSAN_OPTIONS`: flags that we do not share are passed over.
+    /// `TSAN_OPTIONS`: names that ThreadSanitizer does not know are passed over.
     Tsan,
+    /// What the program's `__tsan_default_options` gives, likewise.
+    TsanDefaults,
 }
 
 impl Source {
-    /// The name of the environment variable.
+    /// The name of the environment variable or the function.
     pub const fn variable(self) -> &'static str {
         match self {
             Self::Deadheat => "DEADHEAT_OPTIONS",
             Self::Tsan => "TSAN_OPTIONS",
+            Self::TsanDefaults => "__tsan_default_options",
         }
+    }
+
+    pub(crate) fn is_tsan(self) -> bool {
+        matches!(self, Self::Tsan | Self::TsanDefaults)
     }
 }
 
@@ -26,6 +33,8 @@ impl Source {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     pub source: Source,
+    /// The included file and its line.
+    pub place: Option<(String, usize)>,
     pub problem: Problem,
 }
 
@@ -46,11 +55,19 @@ pub enum Problem {
     UnclosedQuote {
         name: String,
     },
+    Unreadable(String),
+    EndlessInclude {
+        path: String,
+    },
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}: {}", self.source.variable(), self.problem)
+        match &self.place {
+            Some((file, line)) => write!(out, "{}:{line}: ", file.escape_debug())?,
+            None => write!(out, "{}: ", self.source.variable())?,
+        }
+        self.problem.fmt(out)
     }
 }
 
@@ -72,6 +89,8 @@ impl fmt::Display for Problem {
             Self::UnclosedQuote { name } => {
                 write!(out, "the value of {name:?} has no closing quote")
             }
+            Self::Unreadable(message) => out.write_str(message),
+            Self::EndlessInclude { path } => write!(out, "{path:?} is included without end"),
         }
     }
 }

@@ -9,6 +9,8 @@ extern crate alloc;
 
 mod error;
 mod hold;
+mod inert;
+mod loader;
 mod nearest;
 mod row;
 mod syntax;
@@ -18,11 +20,13 @@ pub mod witness;
 
 pub use error::{Error, Problem, Source};
 pub use hold::{Hold, HoldKind};
+pub use inert::{INERT, Inert};
+pub use loader::{Files, Loader, Unreadable};
 pub use nearest::nearest;
 pub use row::Row;
 pub use syntax::quote;
 pub use table::{Options, ROWS};
-pub use value::{Simd, When};
+pub use value::{Format, Simd, When};
 
 impl Options {
     /// The defaults, then the text of `TSAN_OPTIONS`, then that of `DEADHEAT_OPTIONS`.
@@ -33,29 +37,11 @@ impl Options {
         Ok(options)
     }
 
-    /// Applies `key=value` pairs in order. On an error nothing changes.
+    /// Applies `key=value` pairs in order, and reads no included file. On an error nothing changes.
     pub fn apply(&mut self, text: &str, source: Source) -> Result<(), Error> {
-        let mut changed = self.clone();
-        syntax::pairs(text)
-            .try_for_each(|pair| {
-                let (name, value) = pair?;
-                changed.set(name, value, source)
-            })
-            .map_err(|problem| Error { source, problem })?;
-        *self = changed;
+        let mut loader = Loader::new(self.clone(), None);
+        loader.apply(text, source)?;
+        *self = loader.options;
         Ok(())
-    }
-
-    fn set(&mut self, name: &str, value: &str, source: Source) -> Result<(), Problem> {
-        let row = ROWS.iter().find(|row| row.name == name);
-        match (row, source) {
-            (Some(row), Source::Deadheat) => row.set(self, value),
-            (Some(row), Source::Tsan) if row.in_tsan_options => row.set(self, value),
-            (_, Source::Tsan) => Ok(()),
-            (None, Source::Deadheat) => Err(Problem::UnknownOption {
-                name: name.into(),
-                nearest: nearest(name, ROWS.iter().map(|row| row.name)).unwrap_or_default(),
-            }),
-        }
     }
 }

@@ -11,20 +11,35 @@ fn is_space(character: char) -> bool {
 }
 
 fn is_separator(character: char) -> bool {
-    // A byte order mark comes along when the variable is filled from a file.
-    character.is_whitespace() || matches!(character, ',' | ':' | '\u{feff}')
+    // A byte order mark comes along when the variable is filled from a file. DOS ends one with Ctrl-Z.
+    character.is_whitespace() || matches!(character, ',' | ':' | '\u{feff}' | '\u{200b}' | '\x1a')
 }
 
-/// The pairs of `text`, ending at the first malformed one.
-pub fn pairs(mut text: &str) -> impl Iterator<Item = Result<(&str, &str), Problem>> {
+type Pair<'a> = Result<(&'a str, &'a str), Problem>;
+
+/// The pairs of `text` and where each starts, ending at the first malformed one. A `#` in the place
+/// of a name starts a comment.
+pub fn pairs(text: &str) -> impl Iterator<Item = (usize, Pair<'_>)> {
+    let mut unread = text;
     core::iter::from_fn(move || {
-        let rest = core::mem::take(&mut text).trim_start_matches(is_separator);
+        let mut rest = core::mem::take(&mut unread).trim_start_matches(is_separator);
+        while rest.starts_with('#') {
+            rest = rest[rest.find(['\n', '\r'])?..].trim_start_matches(is_separator);
+        }
         (!rest.is_empty()).then(|| {
-            let (name, value, rest) = first_pair(rest)?;
-            text = rest;
-            Ok((name, value))
+            let pair = first_pair(rest).map(|(name, value, after)| {
+                unread = after;
+                (name, value)
+            });
+            (text.len() - rest.len(), pair)
         })
     })
+}
+
+/// The number of the line that holds `offset`, from 1.
+pub fn line_at(text: &str, offset: usize) -> usize {
+    let before = &text[..offset];
+    1 + before.matches(['\n', '\r']).count() - before.matches("\r\n").count()
 }
 
 fn first_word(text: &str) -> &str {

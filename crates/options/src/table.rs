@@ -6,7 +6,7 @@ use alloc::{string::String, vec::Vec};
 use crate::{
     hold::{Hold, Holds},
     row::Row,
-    value::{Between, Folder, Kind, Optional, Simd, Switch, When},
+    value::{Between, Format, Kind, Optional, Simd, Switch, Text, When},
 };
 
 macro_rules! table {
@@ -42,13 +42,35 @@ macro_rules! table {
 
 table! {
     /// Also append each finding, as it is found, to a JSON Lines file per process in this folder.
-    findings: Option<String> = None, shown "none", Folder, tsan false;
+    findings: Option<String> = None, shown "none", Text::FOLDER, tsan false;
 
-    /// The exit status of a run with a finding.
+    /// The exit status of a run with a finding. 0 leaves the program's own.
     exitcode: i32 = 66, shown "66", Between(0, 255), tsan true;
 
     /// End the program at the first finding.
     halt_on_error: bool = false, shown "off", Switch, tsan true;
+
+    /// The form of the reports. `auto` is `tsan` if `TSAN_OPTIONS` or `__tsan_default_options`
+    /// sets any flag, and otherwise `deadheat`.
+    format: Format = Format::Auto, shown "auto", Format::WORDS, tsan true;
+
+    /// Write the reports to this path, with a dot and the pid appended, or to `stdout` or `stderr`.
+    log_path: Option<String> = None, shown "none", Text::FILE, tsan true;
+
+    /// A file of suppressions, in ThreadSanitizer's form or Valgrind's.
+    suppressions: Option<String> = None, shown "none", Text::FILE, tsan true;
+
+    /// A file of code whose races are passed over: `obj:`, `src:`, `fun:` and `fun_r:` lines.
+    ignore: Option<String> = None, shown "none", Text::FILE, tsan false;
+
+    /// Print a ready suppression after each finding.
+    gen_suppressions: bool = false, shown "off", Switch, tsan false;
+
+    /// At the end, list the suppressions that matched.
+    print_suppressions: bool = false, shown "off", Switch, tsan true;
+
+    /// At the end, list the suppressions that matched nothing.
+    print_unused_suppressions: bool = false, shown "off", Switch, tsan false;
 
     /// Colour the reports. `auto` does so on a terminal, unless `NO_COLOR` is set.
     color: When = When::Auto, shown "auto", When::WORDS, tsan true;
@@ -80,6 +102,120 @@ table! {
 
     /// The vector instructions that the runtime uses. `auto` picks the widest that the CPU has.
     simd: Simd = Simd::Auto, shown "auto", Simd::WORDS, tsan false;
+
+    /// Read more options from this file. `%b` is the name of the executable, `%d` its folder and
+    /// `%p` the pid.
+    include: Option<String> = None, shown "none", Text::FILE, tsan true, rare;
+
+    /// The same, for a file that may be missing.
+    include_if_exists: Option<String> = None, shown "none", Text::FILE, tsan true, rare;
+
+    /// List the options at start-up.
+    help: bool = false, shown "off", Switch, tsan true, rare;
+
+    /// Above 0, say at start-up which files were read and which flags have no effect.
+    verbosity: i32 = 0, shown "0", Between(0, i32::MAX), tsan true, rare;
+
+    /// Put the name of the executable before the pid in `log_path`.
+    log_exe_name: bool = false, shown "off", Switch, tsan true, rare;
+
+    /// Put this after the pid in `log_path`.
+    log_suffix: Option<String> = None, shown "none", Text::ANY, tsan true, rare;
+
+    /// End a run with a finding by `SIGABRT`, and not with `exitcode`.
+    abort_on_error: bool = false, shown "off", Switch, tsan true, rare;
+
+    /// Let other threads run on for this many milliseconds at exit, so that races with static
+    /// destructors can show.
+    atexit_sleep_ms: u32 = 0, shown "0", Between(0, u32::MAX), tsan true, rare;
+
+    /// Wait at start-up until a debugger calls `__tsan_resume()`.
+    stop_on_start: bool = false, shown "off", Switch, tsan true, rare;
+
+    /// Report findings at all.
+    report_bugs: bool = true, shown "on", Switch, tsan true, rare;
+
+    /// Report races between an atomic and a plain access.
+    report_atomic_races: bool = true, shown "on", Switch, tsan true, rare;
+
+    /// Report threads that end and are neither joined nor detached.
+    report_thread_leaks: bool = true, shown "on", Switch, tsan true, rare;
+
+    /// Report misuse of locks and the like, but for what `report_destroy_locked` covers.
+    report_mutex_bugs: bool = true, shown "on", Switch, tsan true, rare;
+
+    /// Report destroying, freeing or initialising an object that is in use.
+    report_destroy_locked: bool = true, shown "on", Switch, tsan true, rare;
+
+    /// Report unsafe calls and a spoiled `errno` in signal handlers.
+    report_signal_unsafe: bool = true, shown "on", Switch, tsan true, rare;
+
+    /// Report a bad or second join or detach.
+    detect_invalid_join: bool = true, shown "on", Switch, tsan true, rare;
+
+    /// Report two lines that race once. Off, report them for each pair of stacks and each address.
+    suppress_equal_stacks: bool = true, shown "on", Switch, tsan true, rare;
+
+    /// Report one race for each address.
+    suppress_equal_addresses: bool = false, shown "off", Switch, tsan true, rare;
+
+    /// Pass over races on the accesses of library functions, such as `memcpy` and `free`.
+    ignore_interceptors_accesses: bool = false, shown "off", Switch, tsan true, rare;
+
+    /// Pass over findings about calls from libraries that were not rebuilt.
+    ignore_noninstrumented_modules: bool = false, shown "off", Switch, tsan true, rare;
+
+    /// Treat every atomic operation as sequentially consistent.
+    force_seq_cst_atomics: bool = false, shown "off", Switch, tsan true, rare;
+
+    /// Above 0, a `SIGSEGV` that would end the program prints its stack, and ends the run as a
+    /// finding does.
+    handle_segv: u8 = 0, shown "0", Between(0, 2), tsan true, rare;
+
+    /// The same for `SIGBUS`.
+    handle_sigbus: u8 = 0, shown "0", Between(0, 2), tsan true, rare;
+
+    /// The same for `SIGFPE`.
+    handle_sigfpe: u8 = 0, shown "0", Between(0, 2), tsan true, rare;
+
+    /// The same for `SIGILL`.
+    handle_sigill: u8 = 0, shown "0", Between(0, 2), tsan true, rare;
+
+    /// The same for `SIGTRAP`.
+    handle_sigtrap: u8 = 0, shown "0", Between(0, 2), tsan true, rare;
+
+    /// The same for `SIGABRT`.
+    handle_abort: u8 = 0, shown "0", Between(0, 2), tsan true, rare;
+
+    /// Show paths without all up to the end of this text.
+    strip_path_prefix: Option<String> = None, shown "none", Text::ANY, tsan true, rare;
+
+    /// With `format=tsan`, show functions and lines. Suppressions match either way.
+    symbolize: bool = true, shown "on", Switch, tsan true, rare;
+
+    /// With `format=tsan`, show a frame for each inlined function.
+    symbolize_inline_frames: bool = true, shown "on", Switch, tsan true, rare;
+
+    /// With `format=tsan`, show C++ and Rust names as the source has them.
+    demangle: bool = true, shown "on", Switch, tsan true, rare;
+
+    /// Print `/proc/self/maps`: 1 at the end, 2 after each report.
+    print_module_map: u8 = 0, shown "0", Between(0, 2), tsan true, rare;
+
+    /// With `format=tsan`, the form of a frame, in ThreadSanitizer's `%` notation.
+    stack_trace_format: Option<String> = None, shown "none", Text::ANY, tsan true, rare;
+
+    /// With `format=tsan`, write `file(line,column)`.
+    symbolize_vs_style: bool = false, shown "off", Switch, tsan true, rare;
+
+    /// With `format=tsan`, end each report with its `SUMMARY` line.
+    print_summary: bool = true, shown "on", Switch, tsan true, rare;
+
+    /// With `format=tsan`, show where the held lock of each edge was taken, as `deadheat` always does.
+    second_deadlock_stack: bool = false, shown "off", Switch, tsan true, rare;
+
+    /// With `format=tsan`, show the threads' creators too, as `deadheat` always does.
+    print_full_thread_history: bool = false, shown "off", Switch, tsan true, rare;
 
     /// Look for lock-order inversions and deadlocks.
     detect_deadlocks: bool = true, shown "on", Switch, tsan true, rare;

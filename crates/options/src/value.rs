@@ -71,16 +71,32 @@ impl<T: FromStr + PartialOrd + Display> Kind<T> for Between<T> {
     }
 }
 
-/// The path of a folder. The empty text turns the option off again.
-pub struct Folder;
+/// Any text. The empty one turns the option off again.
+pub struct Text {
+    placeholder: &'static str,
+    meaning: &'static str,
+}
 
-impl Kind<Option<String>> for Folder {
+impl Text {
+    pub const FOLDER: Self = Self::new("DIR", "the path of a folder");
+    pub const FILE: Self = Self::new("FILE", "the path of a file");
+    pub const ANY: Self = Self::new("TEXT", "any text");
+
+    const fn new(placeholder: &'static str, meaning: &'static str) -> Self {
+        Self {
+            placeholder,
+            meaning,
+        }
+    }
+}
+
+impl Kind<Option<String>> for Text {
     fn placeholder(&self) -> &'static str {
-        "DIR"
+        self.placeholder
     }
 
     fn allowed(&self) -> String {
-        "the path of a folder".into()
+        self.meaning.into()
     }
 
     fn parse(&self, text: &str) -> Option<Option<String>> {
@@ -122,6 +138,23 @@ impl When {
         ("auto", Self::Auto),
         ("always", Self::Always),
         ("never", Self::Never),
+    ]);
+}
+
+/// The form of the reports.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    /// Becomes `Tsan` once one of ThreadSanitizer's sources sets a flag.
+    Auto,
+    Deadheat,
+    Tsan,
+}
+
+impl Format {
+    pub(crate) const WORDS: OneOf<Self> = OneOf(&[
+        ("auto", Self::Auto),
+        ("deadheat", Self::Deadheat),
+        ("tsan", Self::Tsan),
     ]);
 }
 

@@ -1,6 +1,8 @@
 //! The parser, as the runtime and `deadheat run` use it.
 
-use deadheat_options::{Options, ROWS, Simd, Source, When, quote};
+use deadheat_options::{
+    Files, Format, Inert, Loader, Options, ROWS, Simd, Source, Unreadable, When, quote,
+};
 
 fn parse(text: &str) -> Options {
     Options::from_variables(None, Some(text)).unwrap()
@@ -124,5 +126,80 @@ fn a_default_that_is_shown_as_a_value_is_the_default() {
             parse(&format!("{}={}", row.name, row.default)),
             Options::default()
         );
+    }
+}
+
+#[test]
+fn any_flag_of_thread_sanitizers_brings_its_format() {
+    let format = |tsan, own| Options::from_variables(tsan, own).unwrap().format;
+    assert_eq!(format(Some(" "), Some("exitcode=1")), Format::Auto);
+    assert_eq!(
+        format(Some("history_size=7"), Some("exitcode=1")),
+        Format::Tsan
+    );
+    assert_eq!(
+        format(Some("log_path=x"), Some("format=deadheat")),
+        Format::Deadheat
+    );
+    assert_eq!(
+        format(Some("format=deadheat help=0"), None),
+        Format::Deadheat
+    );
+}
+
+#[test]
+fn no_flag_both_works_and_has_no_effect() {
+    assert!(ROWS.iter().all(|row| Inert::of(row.name).is_none()));
+}
+
+struct Folder(&'static [(&'static str, &'static str)]);
+
+impl Files for Folder {
+    fn read(&self, path: &str) -> Result<(String, String), Unreadable> {
+        let file = self.0.iter().find(|(name, _)| *name == path);
+        file.map(|&(name, text)| (name.into(), text.into()))
+            .ok_or(Unreadable {
+                is_missing: true,
+                message: format!("no {path}"),
+            })
+    }
+}
+
+fn load(text: &str) -> Result<Options, String> {
+    let folder = Folder(&[
+        (
+            "outer",
+            "# for CI\r\nexitcode=1 # or 2\r\ninclude=inner\r\nsampling=3",
+        ),
+        ("inner", "exitcode=4 sampling=5 batch=0\n# the end"),
+        ("wrong", "batch=0\r\n\r  exitcode=many\n"),
+        ("endless", "\ninclude=endless"),
+    ]);
+    let mut loader = Loader::new(Options::default(), Some(&folder));
+    (loader.apply(text, Source::Deadheat)).map_err(|error| error.to_string())?;
+    Ok(loader.options)
+}
+
+#[test]
+fn an_included_file_stands_in_the_place_of_its_pair() {
+    let expected = parse("exitcode=4 sampling=3 batch=1");
+    assert_eq!(
+        load("exitcode=9 include_if_exists=none include=outer batch=1"),
+        Ok(expected)
+    );
+}
+
+#[test]
+fn a_mistake_in_a_file_is_named_by_its_line() {
+    for (text, start) in [
+        ("include=wrong", r#"wrong:3: bad value "many" for exitcode"#),
+        ("include=none", "DEADHEAT_OPTIONS: no none"),
+        (
+            "include=endless",
+            r#"endless:2: "endless" is included without end"#,
+        ),
+    ] {
+        let message = load(text).unwrap_err();
+        assert!(message.starts_with(start), "{message}");
     }
 }

@@ -25,7 +25,6 @@ pub fn is_superfluous() -> bool {
 }
 
 /// Whether the program was linked with GCC's ThreadSanitizer.
-#[allow(dead_code)]
 pub fn replaces_libtsan() -> bool {
     let is_libtsan = |name: &[u8]| name.starts_with(b"libtsan.so");
     Object::all().any(|object| object.needed().any(is_libtsan))

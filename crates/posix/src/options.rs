@@ -7,9 +7,11 @@ use core::ffi::{CStr, c_char};
 use core::ptr;
 use core::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
-use deadheat_options::Options;
+use deadheat_options::{Format, Options, Source};
+use deadheat_report::{Loaded, load_options};
 
-use crate::fatal;
+use crate::report::{ThisProgram, hooks};
+use crate::{fatal, hosted};
 
 unsafe extern "C" {
     static environ: *const *const c_char;
@@ -25,20 +27,25 @@ pub fn get() -> &'static Options {
     unsafe { &*OPTIONS.load(Relaxed) }
 }
 
-/// Reads the options, or refuses to run.
-pub fn load() -> &'static Options {
-    let (tsan, deadheat) = (variable("TSAN_OPTIONS"), variable("DEADHEAT_OPTIONS"));
-    let options = Options::from_variables(tsan.as_deref(), deadheat.as_deref())
+/// Reads the options, or refuses to run. Gives what `help` and `verbosity` would have printed.
+pub fn load() -> String {
+    let mut defaults = Options::DEFAULT;
+    if hosted::replaces_libtsan() {
+        defaults.format = Format::Tsan;
+    }
+    let built_in = hooks::default_options().unwrap_or_default();
+    let sources = [Source::Tsan, Source::Deadheat];
+    let Loaded { options, notes } = load_options(&ThisProgram, defaults, &built_in, &sources)
         .unwrap_or_else(|error| fatal::refuse(error));
     OPTIONS.store(Box::leak(Box::new(options)), Relaxed);
-    get()
+    notes
 }
 
-/// For start-up. Not `getenv`, since a program's own version of that is not ready to run.
+/// Not `getenv`, since a program's own version of that may not be ready to run.
 pub fn variable(name: &str) -> Option<String> {
-    // SAFETY: the list is of strings and ends with null, and no code of the program runs meanwhile.
+    // SAFETY: the list is of strings and ends with null. As with `getenv`, no one may change it meanwhile.
     let entries = (0..).map_while(|index| unsafe {
-        let entry = *environ.add(index);
+        let entry = (!environ.is_null()).then(|| *environ.add(index))?;
         (!entry.is_null()).then(|| CStr::from_ptr(entry).to_bytes())
     });
     let mut values =

@@ -81,6 +81,7 @@ impl Describer<'_> {
             },
             via: lock.via.map(String::from),
             stack: self.stack(&lock.taken_at),
+            created: None,
         }
     }
 
@@ -121,11 +122,13 @@ impl Describer<'_> {
             {
                 let created = info.created.map(|(creator, stack)| Origin {
                     thread: thread_id(creator),
+                    via: info.via.map(String::from),
                     stack: self.stack(&stack),
                 });
                 wanted.extend(created.as_ref().map(|origin| origin.thread));
                 threads.push(Thread {
                     id,
+                    system_id: self.names.system_id(id),
                     name: info.name,
                     finished: info.finished,
                     created,

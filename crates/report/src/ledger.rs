@@ -1,13 +1,14 @@
 //! The findings so far: one for each key, however many copies of its lines the code has.
 
-use alloc::collections::BTreeMap;
+use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::{sync::Arc, vec::Vec};
+use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use deadheat_findings::{Finding, Key, Tally};
+use deadheat_findings::{Address, Finding, Key, Tally};
 use deadheat_runtime::Repeat;
 
 /// How a repeat is known before its stacks are named.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Trace {
     /// The runtime counts these itself.
     Sites([usize; 2]),
@@ -25,6 +26,8 @@ pub struct Ledger {
     findings: Vec<(Arc<Finding>, u64)>,
     by_key: BTreeMap<Key, usize>,
     by_trace: BTreeMap<Trace, usize>,
+    excused: BTreeMap<Trace, &'static AtomicU64>,
+    racy_addresses: BTreeSet<Address>,
     pub summarised: bool,
 }
 
@@ -33,22 +36,41 @@ impl Ledger {
         self.findings.is_empty()
     }
 
-    /// Counts a repeat, if the trace is known.
-    pub fn count(&mut self, trace: &Trace) -> bool {
-        let index = self.by_trace.get(trace);
-        index.map(|&index| self.findings[index].1 += 1).is_some()
+    pub fn has_race_on(&self, address: Address) -> bool {
+        self.racy_addresses.contains(&address)
     }
 
-    /// Gives the finding back if it is new.
-    pub fn record(&mut self, trace: Trace, finding: Finding) -> Option<Arc<Finding>> {
+    /// Counts a repeat, if the trace is known, and says whether it was reported.
+    pub fn count(&mut self, trace: &Trace) -> Option<bool> {
+        if let Some(count) = self.excused.get(trace) {
+            count.fetch_add(1, Relaxed);
+            return Some(false);
+        }
+        self.findings[*self.by_trace.get(trace)?].1 += 1;
+        Some(true)
+    }
+
+    pub fn excuse(&mut self, trace: Trace, count: &'static AtomicU64) {
+        self.excused.insert(trace, count);
+    }
+
+    /// Gives the finding back if it is new, or if it `may_repeat`.
+    pub fn record(
+        &mut self,
+        trace: &Trace,
+        finding: Finding,
+        may_repeat: bool,
+    ) -> Option<Arc<Finding>> {
         let next = self.findings.len();
-        let index = *self.by_key.entry(finding.kind.key()).or_insert(next);
+        let first = *self.by_key.entry(finding.kind.key()).or_insert(next);
+        let index = if may_repeat { next } else { first };
+        (self.racy_addresses).extend(finding.kind.race().map(|race| race.address));
         if index == next {
             self.findings.push((Arc::new(finding), 0));
         }
         let (finding, count) = &mut self.findings[index];
         *count += u64::from(matches!(trace, Trace::Stacks(..)));
-        self.by_trace.entry(trace).or_insert(index);
+        self.by_trace.entry(trace.clone()).or_insert(index);
         (index == next).then(|| finding.clone())
     }
 

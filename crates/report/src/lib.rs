@@ -9,13 +9,38 @@
 extern crate alloc;
 
 mod describe;
+mod files;
 mod folder;
 mod ledger;
+mod log;
 mod output;
+mod printer;
 mod program;
 mod reporter;
+mod startup;
+mod suppressions;
+mod wanted;
+
+use alloc::string::String;
+use core::fmt;
 
 pub use describe::{Describer, thread_id};
-pub use folder::Error;
+pub use printer::{Parts, Printer};
 pub use program::{Names, Program};
 pub use reporter::{Fingerprint, Reporter};
+pub use startup::{Loaded, load_options};
+
+/// What is wrong with an option or a file, on one line.
+#[derive(Debug)]
+pub struct Error(String);
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+fn pid() -> u32 {
+    let pid = rustix::process::getpid().as_raw_nonzero();
+    pid.get().cast_unsigned()
+}

@@ -2,13 +2,19 @@
 #![allow(unsafe_code)]
 
 use rustix::event::{PollFd, PollFlags, poll};
-use rustix::fd::BorrowedFd;
+use rustix::fd::{BorrowedFd, RawFd};
 use rustix::io::{self, Errno};
 
 use crate::program::Program;
 
-// SAFETY: a write to a closed descriptor only fails.
-pub const STANDARD_ERROR: BorrowedFd<'static> = unsafe { BorrowedFd::borrow_raw(2) };
+pub const STANDARD_OUTPUT: RawFd = 1;
+pub const STANDARD_ERROR: RawFd = 2;
+
+/// A negative number stands for standard error.
+pub fn borrow(number: RawFd) -> BorrowedFd<'static> {
+    // SAFETY: a write to a closed descriptor only fails.
+    unsafe { BorrowedFd::borrow_raw(if number < 0 { STANDARD_ERROR } else { number }) }
+}
 
 /// One `write`, unless the kernel takes less.
 pub fn write_all(program: &dyn Program, file: BorrowedFd<'_>, text: &str) -> io::Result<()> {

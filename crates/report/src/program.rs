@@ -2,7 +2,7 @@
 
 use alloc::string::String;
 
-use deadheat_findings::{Finding, Frame, Memory, SourceLine, Stack, Summary, Variable};
+use deadheat_findings::{Finding, Frame, Memory, SourceLine, Stack, Summary, ThreadId, Variable};
 use deadheat_runtime as runtime;
 use rustix::io;
 
@@ -13,11 +13,21 @@ pub trait Program: Sync {
     /// The path of the executable.
     fn path(&self) -> Option<String>;
 
-    /// The value of an environment variable. It is asked for only at start-up.
+    /// The value of an environment variable.
     fn variable(&self, name: &str) -> Option<String>;
 
     /// Ends the process at once.
     fn halt(&self, status: i32) -> !;
+
+    /// Suppressions that the program carries in it.
+    fn built_in_suppressions(&self) -> Option<String> {
+        None
+    }
+
+    /// Whether the code at `address` is in a module that was built for checking.
+    fn is_checked(&self, _address: usize) -> bool {
+        true
+    }
 
     /// The report, if the language has a form of its own.
     fn text(&self, _finding: &Finding) -> Option<String> {
@@ -32,6 +42,16 @@ pub trait Program: Sync {
     /// Is told of each new finding once it is written. It may use the names.
     fn reported(&self, _finding: &Finding) {}
 
+    /// Is told of all that goes to the log.
+    fn printed(&self, _text: &str) {}
+
+    /// Whether `SUMMARY` lines go to [`summary_line`](Self::summary_line), and not to the log.
+    fn takes_summary_lines(&self) -> bool {
+        false
+    }
+
+    fn summary_line(&self, _line: &str) {}
+
     /// Runs `write` so that its failure raises no signal in the program.
     fn shield(&self, write: &mut dyn FnMut() -> io::Result<()>) -> io::Result<()> {
         write()
@@ -41,6 +61,11 @@ pub trait Program: Sync {
 /// Turns addresses into names.
 pub trait Names {
     fn stack(&mut self, stack: &runtime::Stack) -> Stack;
+
+    /// What the system calls the thread.
+    fn system_id(&mut self, _thread: ThreadId) -> Option<u32> {
+        None
+    }
 
     fn source_line(&mut self, _frame: &Frame) -> Option<SourceLine> {
         None

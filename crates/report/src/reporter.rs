@@ -1,20 +1,28 @@
-//! Tells the user of each finding once.
+//! Decides what becomes of each finding, and tells the user of it once.
 #![allow(unsafe_code)]
 
-use alloc::{format, string::String, vec::Vec};
+use alloc::{format, sync::Arc};
 use core::mem;
+use core::ops::Range;
+use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use deadheat_findings::{Coverage, Kind, Process, Sampled, Summary, TextOptions};
+use deadheat_findings::suppress::Matched;
+use deadheat_findings::{Coverage, Finding, Kind, Process, Sampled, Summary};
 use deadheat_options::{Options, When};
 use deadheat_runtime::{Detector, Mutex, Race, Stack, Verdict, sampling::SCHEDULE};
-use rustix::process::{getcwd, getpid};
-use rustix::termios::isatty;
 
 use crate::describe::Describer;
-use crate::folder::{Error, Folder};
+use crate::folder::Folder;
 use crate::ledger::{Ledger, Trace};
-use crate::output::{self, STANDARD_ERROR};
+use crate::printer::{Parts, Printer};
 use crate::program::{Names, Program};
+use crate::suppressions::Suppressions;
+use crate::{Error, pid, wanted::is_wanted};
+
+const ALL_BYTES: Range<usize> = 0..usize::MAX;
+
+/// For repeats that no one will ask about.
+static UNCOUNTED: AtomicU64 = AtomicU64::new(0);
 
 /// A name for the kind of fault, and its raw stacks. A repeat of both is counted and not described.
 pub type Fingerprint<'a> = (&'static str, &'a [&'a Stack]);
@@ -23,35 +31,62 @@ pub struct Reporter {
     program: &'static dyn Program,
     options: &'static Options,
     folder: Option<Folder>,
-    /// The folder that the program was started in.
-    base: Option<String>,
-    terminal_takes_color: bool,
+    suppressions: Suppressions,
+    printer: Printer,
     ledger: Mutex<Ledger>,
+    /// Held from the naming of a finding until the program has been told of it.
+    turn: Mutex<()>,
+}
+
+enum Outcome {
+    New(Arc<Finding>, Parts),
+    Repeat,
+    /// Not reported. The same goes for the same stacks on these bytes.
+    Excused(Range<usize>, &'static AtomicU64),
 }
 
 impl Reporter {
-    /// Makes the findings folder, if one is asked for, and checks that it takes files.
+    /// Reads the suppressions, and makes the findings folder if one is asked for.
     pub fn new(program: &'static dyn Program, options: &'static Options) -> Result<Self, Error> {
-        let folder = options.findings.as_deref().map(Folder::create);
-        Ok(Self {
+        let reporter = Self {
             program,
             options,
-            folder: folder.transpose()?,
-            base: (getcwd(Vec::new()).ok()).and_then(|path| path.into_string().ok()),
-            terminal_takes_color: program.variable("NO_COLOR").is_none_or(|is| is.is_empty())
-                && program.variable("TERM").is_none_or(|is| is != "dumb"),
+            suppressions: Suppressions::load(program, options)?,
+            folder: options
+                .findings
+                .as_deref()
+                .map(Folder::create)
+                .transpose()?,
+            printer: Printer::new(program, options)?,
             ledger: Mutex::default(),
-        })
+            turn: Mutex::new(()),
+        };
+        if options.verbosity > 0 {
+            reporter.printer.print(&reporter.suppressions.list_files());
+        }
+        Ok(reporter)
+    }
+
+    pub fn printer(&self) -> &Printer {
+        &self.printer
     }
 
     /// For [`Host::race`](deadheat_runtime::Host::race).
     pub fn race(&self, detector: &Detector, race: &Race) -> Verdict {
+        if !self.options.report_bugs {
+            return Verdict::Sites;
+        }
         let sites = [&race.previous, &race.current]
             .map(|access| access.stack.frames.first().copied().unwrap_or(0));
-        self.report(detector, Trace::sites(sites), |describer| {
-            describer.race(race)
-        });
-        Verdict::Sites
+        let describe = |describer: &mut Describer<'_>| describer.race(race);
+        match self.report(detector, &Trace::sites(sites), describe) {
+            Outcome::Excused(bytes, count) => Verdict::Stacks { bytes, count },
+            _ if self.options.suppress_equal_stacks => Verdict::Sites,
+            _ => Verdict::Stacks {
+                bytes: race.address..race.address + 1,
+                count: &UNCOUNTED,
+            },
+        }
     }
 
     /// Reports a finding of any other kind. Call it inside the runtime, with none of its locks held.
@@ -62,42 +97,87 @@ impl Reporter {
         (name, stacks): Fingerprint<'_>,
         describe: impl FnOnce(&mut Describer<'_>) -> Kind,
     ) -> bool {
+        if !self.options.report_bugs {
+            return false;
+        }
         let frames = stacks.iter().map(|stack| stack.frames.clone());
         let trace = Trace::Stacks(name, frames.collect());
-        if !self.ledger.lock().count(&trace) {
-            self.report(detector, trace, describe);
+        if let Some(was_reported) = self.ledger.lock().count(&trace) {
+            return was_reported;
         }
-        true
+        let Outcome::Excused(bytes, count) = self.report(detector, &trace, describe) else {
+            return true;
+        };
+        if bytes == ALL_BYTES {
+            self.ledger.lock().excuse(trace, count);
+        }
+        false
     }
 
     fn report(
         &self,
         detector: &Detector,
-        trace: Trace,
+        trace: &Trace,
         describe: impl FnOnce(&mut Describer<'_>) -> Kind,
-    ) {
-        let new = self.with_names(|names| {
+    ) -> Outcome {
+        let _turn = self.turn.lock();
+        let outcome = self.with_names(|names| {
             let mut describer = Describer { detector, names };
             let kind = describe(&mut describer);
-            let finding = describer.finding(kind, self.process());
-            let finding = self.ledger.lock().record(trace, finding)?;
-            let mut text = (self.program.text(&finding))
-                .unwrap_or_else(|| finding.to_text(self.text_options()));
-            // The file comes first: standard error may block for ever.
-            if let Some(folder) = &self.folder
-                && let Err(error) = folder.append(self.program, &finding)
-            {
-                text += &format!("\ndeadheat: {error}\n");
+            if let Some((bytes, count)) = self.excuse(&kind) {
+                count.fetch_add(1, Relaxed);
+                return Outcome::Excused(bytes, count);
             }
-            self.print(&text);
-            Some(finding)
+            self.admit(trace, describer.finding(kind, self.process()))
         });
-        if let Some(finding) = new {
-            self.program.reported(&finding);
+        // On the program's own stack, which its hooks and a debugger expect.
+        if let Outcome::New(finding, parts) = &outcome {
+            self.printer.print_parts(parts);
+            self.program.reported(finding);
             if self.options.halt_on_error {
                 self.end_run(detector);
             }
         }
+        outcome
+    }
+
+    fn excuse(&self, kind: &Kind) -> Option<(Range<usize>, &'static AtomicU64)> {
+        if !is_wanted(kind, self.options, self.program) {
+            return Some((ALL_BYTES, &UNCOUNTED));
+        }
+        let race = kind.race();
+        let address = race.map_or(0, |race| race.address.0 as usize);
+        let byte = address..address + 1;
+        match self.suppressions.find(kind) {
+            Some((hits, Matched::Stack)) => Some((ALL_BYTES, hits)),
+            Some((hits, Matched::Variable)) => {
+                let whole = race
+                    .and_then(|race| race.memory.variable())
+                    .map(|variable| {
+                        let start = address - variable.offset as usize;
+                        start..byte.end.max(start + variable.size as usize)
+                    });
+                Some((whole.unwrap_or(byte), hits))
+            }
+            None => (self.options.suppress_equal_addresses
+                && race.is_some_and(|race| self.ledger.lock().has_race_on(race.address)))
+            .then_some((byte, &UNCOUNTED)),
+        }
+    }
+
+    fn admit(&self, trace: &Trace, finding: Finding) -> Outcome {
+        let may_repeat = !self.options.suppress_equal_stacks && finding.kind.race().is_some();
+        let Some(finding) = self.ledger.lock().record(trace, finding, may_repeat) else {
+            return Outcome::Repeat;
+        };
+        let mut parts = self.printer.finding(&finding);
+        // The file comes first: the log may block for ever.
+        if let Some(folder) = &self.folder
+            && let Err(error) = folder.append(self.program, &finding)
+        {
+            parts.after += &format!("\ndeadheat: {error}\n");
+        }
+        Outcome::New(finding, parts)
     }
 
     /// Prints the summary, and ends the process as one with a finding.
@@ -108,26 +188,34 @@ impl Reporter {
 
     /// Prints the summary, the first time that it is called. True if there was a finding.
     pub fn finish(&self, detector: &Detector) -> bool {
-        let coverage = coverage(detector);
         let found = !self.ledger.lock().is_empty();
+        if mem::replace(&mut self.ledger.lock().summarised, true) {
+            return found;
+        }
+        let coverage = coverage(detector);
         let wanted = match self.options.summary {
             When::Always => true,
             When::Auto => found || !coverage.is_complete(),
             When::Never => false,
         };
-        if wanted && !mem::replace(&mut self.ledger.lock().summarised, true) {
+        let mut text = self.printer.module_map(1);
+        if wanted {
             let repeats = detector.repeats();
-            self.with_names(|_| {
-                let ledger = self.ledger.lock();
-                let summary = Summary {
+            text += &self.with_names(|_| {
+                self.printer.summary(&Summary {
                     process: &self.process(),
-                    findings: &ledger.tallies(&repeats),
+                    findings: &self.ledger.lock().tallies(&repeats),
                     coverage,
-                };
-                let text = self.program.summary_text(&summary);
-                self.print(&text.unwrap_or_else(|| summary.to_text(self.text_options())));
+                })
             });
         }
+        if self.options.print_suppressions {
+            text += &self.suppressions.list_matched(self.printer.tool());
+        }
+        if self.options.print_unused_suppressions {
+            text += &self.suppressions.list_unused();
+        }
+        self.printer.print(&text);
         found
     }
 
@@ -136,19 +224,14 @@ impl Reporter {
     /// # Safety
     /// The caller is the only thread.
     pub unsafe fn after_fork_in_child(&self) {
-        // SAFETY: the lock's holder is gone and may have left its work half done, so the ledger is
+        // SAFETY: a lock's holder is gone and may have left its work half done, so the ledger is
         // replaced without being dropped.
         unsafe {
             self.ledger.data_ptr().write(Ledger::default());
-            if self.ledger.is_locked() {
-                self.ledger.force_unlock();
-            }
+            self.ledger.force_unlock();
+            self.turn.force_unlock();
+            self.printer.log.force_unlock();
         }
-    }
-
-    /// With the log gone, the exit status is all that we can give.
-    pub fn print(&self, text: &str) {
-        let _ = output::write_all(self.program, STANDARD_ERROR, text);
     }
 
     fn with_names<R>(&self, work: impl FnOnce(&mut dyn Names) -> R) -> R {
@@ -157,21 +240,10 @@ impl Reporter {
         result.expect("the work ran once")
     }
 
-    fn text_options(&self) -> TextOptions<'_> {
-        TextOptions {
-            color: match self.options.color {
-                When::Always => true,
-                When::Never => false,
-                When::Auto => self.terminal_takes_color && isatty(STANDARD_ERROR),
-            },
-            base: self.base.as_deref(),
-        }
-    }
-
     fn process(&self) -> Process {
         let path = self.program.path().filter(|path| !path.is_empty());
         Process {
-            pid: getpid().as_raw_nonzero().get().cast_unsigned(),
+            pid: pid(),
             program: path.unwrap_or_else(|| "program".into()),
         }
     }

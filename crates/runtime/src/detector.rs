@@ -118,6 +118,8 @@ impl Detector {
             created: record
                 .created
                 .map(|(by, at)| (by, self.contexts.get(at).stack)),
+            via: (record.created)
+                .and_then(|(_, at)| self.contexts.get(at).description.site.via.copied()),
             finished: record.finished,
         })
     }

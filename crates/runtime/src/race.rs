@@ -83,6 +83,8 @@ pub struct ThreadInfo {
     pub name: Option<String>,
     /// The creator and its stack. `None` for a thread that was already running when we met it.
     pub created: Option<(ThreadId, Stack)>,
+    /// The library function that the creator called.
+    pub via: Option<&'static str>,
     pub finished: bool,
 }
 

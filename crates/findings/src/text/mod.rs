@@ -94,6 +94,15 @@ impl Summary<'_> {
     }
 }
 
+impl Coverage {
+    /// A line for each way in which races may have been missed.
+    pub fn to_text(&self, options: TextOptions<'_>) -> String {
+        let mut page = Page::new(options);
+        write_coverage(&mut page, self);
+        page.finish()
+    }
+}
+
 fn write_coverage(page: &mut Page<'_>, coverage: &Coverage) {
     let mut caveat = |text: String| {
         page.indent(1)

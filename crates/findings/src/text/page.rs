@@ -4,12 +4,15 @@ use alloc::{format, string::String};
 use core::fmt::{Display, Write};
 
 use super::escape::Escaped;
+pub use crate::stack::file_name;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct TextOptions<'a> {
     pub color: bool,
     /// Paths under this folder are shown relative to it.
     pub base: Option<&'a str>,
+    /// A path that holds this text is shown from the end of that.
+    pub strip_path_prefix: Option<&'a str>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -81,14 +84,17 @@ impl<'a> Page<'a> {
     }
 
     pub fn short_path<'p>(&self, path: &'p str) -> &'p str {
+        if let Some(prefix) = self
+            .options
+            .strip_path_prefix
+            .filter(|&text| path.contains(text))
+        {
+            return crate::tsan::strip_prefix(path, prefix);
+        }
         let base = self.options.base.filter(|&base| base != "/");
         base.and_then(|base| path.strip_prefix(base)?.strip_prefix('/'))
             .unwrap_or(path)
     }
-}
-
-pub fn file_name(path: &str) -> &str {
-    path.rsplit('/').next().unwrap_or(path)
 }
 
 /// "1 byte", "4,096 bytes".

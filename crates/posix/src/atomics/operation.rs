@@ -12,6 +12,9 @@ use crate::schedule;
 /// A compiler's number for an order. GCC adds flags for `__sync` and lock elision above these bits.
 #[inline]
 pub fn order(number: c_int) -> MemoryOrder {
+    if crate::options::get().force_seq_cst_atomics {
+        return MemoryOrder::SeqCst;
+    }
     match number & 0x7fff {
         0 => MemoryOrder::Relaxed,
         1 => MemoryOrder::Consume,

@@ -59,6 +59,7 @@ pub fn begin(handle: ThreadHandle, memory: Memory, prepare: impl FnOnce(&mut Thr
     arch::install(handle);
     if let Some(mut thread) = handle.enter() {
         prepare(&mut thread);
+        super::system_ids::note(&thread);
         thread.set_stack(memory.stack, memory.tls);
     }
     await_round(1);

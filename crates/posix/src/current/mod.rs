@@ -6,6 +6,7 @@ pub mod lifetime;
 mod local;
 pub mod process;
 pub mod registry;
+pub mod system_ids;
 
 use core::ffi::c_int;
 use core::sync::atomic::{Ordering, compiler_fence};

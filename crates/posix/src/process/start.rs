@@ -42,8 +42,8 @@ fn set_up() {
     }
     arch::prepare();
     SystemCode::locate();
-    let options = options::load();
-    report::start(options);
+    report::start();
+    let options = options::get();
     SCHEDULE.set_level(options.sampling);
     let detector =
         Detector::new(&Process, settings(options)).unwrap_or_else(|error| fatal::refuse(error));
@@ -57,6 +57,7 @@ fn set_up() {
     lifetime::adopt(detector, main_memory);
     modules::survey();
     process::publish(detector);
+    report::hooks::initialised();
 }
 
 /// libc's own constructor has not run yet. It will store the same value.

@@ -2,29 +2,46 @@
 
 #![allow(unsafe_code)]
 
+pub mod crash;
+pub mod hooks;
+mod inspect;
 mod names;
 mod program;
+mod services;
 mod test_cases;
 
 use alloc::boxed::Box;
 use core::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
 use deadheat_findings::Kind;
-use deadheat_options::Options;
-use deadheat_report::{Describer, Fingerprint, Reporter};
+use deadheat_report::{Describer, Fingerprint, Printer, Reporter};
 use deadheat_runtime::{Detector, Race, Verdict};
 
-use self::program::ThisProgram;
+pub use self::program::{ThisProgram, die};
 use crate::current::uncancellable;
-use crate::{fatal, hosted};
+use crate::{fatal, hosted, options};
 
 static REPORTER: AtomicPtr<Reporter> = AtomicPtr::new(core::ptr::null_mut());
 
-/// Refuses to run if the options name a file or folder that cannot be used.
-pub fn start(options: &'static Options) {
+/// Reads the options and the files that they name, or refuses to run.
+pub fn start() {
+    let notes = options::load();
     let reporter =
-        Reporter::new(&ThisProgram, options).unwrap_or_else(|error| fatal::refuse(error));
+        Reporter::new(&ThisProgram, options::get()).unwrap_or_else(|error| fatal::refuse(error));
+    reporter.printer().print(&notes);
     REPORTER.store(Box::leak(Box::new(reporter)), Relaxed);
+}
+
+/// `None` before start-up.
+fn printer() -> Option<&'static Printer> {
+    // SAFETY: the pointer is null or comes from a static reference.
+    unsafe { REPORTER.load(Relaxed).as_ref() }.map(Reporter::printer)
+}
+
+fn print(text: &str) {
+    if let Some(printer) = printer() {
+        uncancellable(|| printer.print(text));
+    }
 }
 
 fn reporter() -> &'static Reporter {
@@ -52,15 +69,13 @@ pub fn raise(
 }
 
 /// Prints the summary, and ends the process as one with a finding.
-#[allow(dead_code)]
 pub fn end_run(detector: &Detector) -> ! {
     uncancellable(|| reporter().end_run(detector))
 }
 
-/// Prints the summary, the first time that it is called. Gives the exit status if there was a finding.
-pub fn finish(detector: &Detector) -> Option<i32> {
-    let found = hosted::has_checked_code() && uncancellable(|| reporter().finish(detector));
-    found.then(|| crate::options::get().exitcode)
+/// Prints the summary, the first time that it is called. True if there was a finding.
+pub fn finish(detector: &Detector) -> bool {
+    hosted::has_checked_code() && uncancellable(|| reporter().finish(detector))
 }
 
 pub fn after_fork_in_child() {

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::arch::global_asm;
 
-use deadheat_findings::{Frame, Memory, SourceLine, Stack, Variable};
+use deadheat_findings::{Frame, Memory, SourceLine, Stack, ThreadId, Variable};
 use deadheat_report::Names;
 use deadheat_runtime::Mutex;
 use deadheat_symbols::{Symbolizer, library_name, on_large_stack};
@@ -57,6 +57,13 @@ pub unsafe fn after_fork_in_child() {
     }
 }
 
+impl ElfNames {
+    /// The frames at the instruction that holds `address`, inlined ones first.
+    pub fn frames(&mut self, address: usize) -> Vec<Frame> {
+        self.0.frames(address)
+    }
+}
+
 impl Names for ElfNames {
     /// Leaves out Deadheat's own frames, and those that start the process or a thread.
     fn stack(&mut self, stack: &deadheat_runtime::Stack) -> Stack {
@@ -73,6 +80,10 @@ impl Names for ElfNames {
             frames: frames.collect(),
             truncated: stack.truncated,
         }
+    }
+
+    fn system_id(&mut self, thread: ThreadId) -> Option<u32> {
+        crate::current::system_ids::of(thread.0)
     }
 
     fn source_line(&mut self, frame: &Frame) -> Option<SourceLine> {

@@ -4,13 +4,27 @@ use alloc::string::String;
 
 use deadheat_findings::Finding;
 use deadheat_report::{Names, Program};
-use deadheat_symbols::executable_path;
+use deadheat_symbols::{executable_path, library_name};
 use rustix::io::{self, Errno};
+use rustix::process::{Signal, getpid, kill_process};
 
-use super::{names, test_cases};
+use super::{hooks, names, test_cases};
+use crate::kernel::Action;
+use crate::loader::Object;
 use crate::{hosted, kernel, options};
 
 pub struct ThisProgram;
+
+/// Ends a run that has failed.
+pub fn die(status: i32) -> ! {
+    hooks::dying();
+    if options::get().abort_on_error {
+        kernel::swap_action(libc::SIGABRT, Some(&Action::default()));
+        kernel::change_signal_mask(libc::SIG_UNBLOCK, kernel::signal_bit(libc::SIGABRT));
+        let _ = kill_process(getpid(), Signal::ABORT);
+    }
+    kernel::exit(status)
+}
 
 impl Program for ThisProgram {
     fn with_names(&self, work: &mut dyn FnMut(&mut dyn Names)) {
@@ -26,12 +40,34 @@ impl Program for ThisProgram {
     }
 
     fn halt(&self, status: i32) -> ! {
-        kernel::exit(status)
+        die(status)
+    }
+
+    fn built_in_suppressions(&self) -> Option<String> {
+        hooks::default_suppressions()
+    }
+
+    fn is_checked(&self, address: usize) -> bool {
+        let name = library_name(address).unwrap_or_default();
+        Object::all().any(|object| object.path() == name.as_bytes() && object.is_checked())
     }
 
     fn reported(&self, finding: &Finding) {
         test_cases::charge(finding);
         hosted::note_finding();
+        hooks::reported(finding);
+    }
+
+    fn printed(&self, text: &str) {
+        hooks::printed(text);
+    }
+
+    fn takes_summary_lines(&self) -> bool {
+        hooks::summary_hook().is_some()
+    }
+
+    fn summary_line(&self, line: &str) {
+        hooks::summary_line(line);
     }
 
     fn shield(&self, write: &mut dyn FnMut() -> io::Result<()>) -> io::Result<()> {

@@ -9,7 +9,7 @@ use libc::{siginfo_t, ucontext_t};
 use super::table::{FAULTS, is_watched, slot};
 use crate::current::{self, Phase, local};
 use crate::kernel::{self, Action, signal_bit};
-use crate::{arch, ending, fatal};
+use crate::{arch, ending, fatal, report};
 
 /// A handler of one argument ignores the other two.
 type Handler = unsafe extern "C" fn(c_int, *mut siginfo_t, *mut ucontext_t);
@@ -121,6 +121,7 @@ fn act_by_default(details: &siginfo_t, interrupted: &mut ucontext_t) {
     kernel::change_signal_mask(libc::SIG_BLOCK, !kernel::LIBC_SIGNALS);
     if is_watched(details.si_signo) {
         ending::before_death();
+        report::crash::report_if_asked(details, interrupted);
         *mask_on_return(interrupted) = !bit;
     }
     kernel::swap_action(details.si_signo, Some(&Action::default()));

@@ -4,6 +4,7 @@ use alloc::{format, string::String};
 use core::fmt;
 
 use cpp_demangle::{DemangleOptions, ParseOptions, Symbol};
+use deadheat_findings::Frame;
 
 /// Deep enough for any real template. The work runs on a large stack.
 const RECURSION_LIMIT: u32 = 512;
@@ -12,6 +13,17 @@ const MAX_LENGTH: usize = 1 << 16;
 
 /// `None` if `symbol` is not mangled, or not in a way that we can read.
 pub fn demangle(symbol: &str) -> Option<String> {
+    demangle_with(symbol, DemangleOptions::new().no_return_type())
+}
+
+/// Gives `frame`, whose function is named, the other spellings of `symbol`.
+pub fn add_spellings(frame: &mut Frame, symbol: &str) {
+    let differs = |name: &String| Some(name) != frame.function.as_ref();
+    frame.signature = demangle_with(symbol, DemangleOptions::new()).filter(differs);
+    frame.symbol = Some(symbol.into()).filter(differs);
+}
+
+fn demangle_with(symbol: &str, options: DemangleOptions) -> Option<String> {
     // Rust's legacy names are also valid C++ names. Their closing hash tells them apart.
     if (symbol.starts_with("_R") || symbol.contains("17h"))
         && let Ok(name) = rustc_demangle::try_demangle(symbol)
@@ -26,9 +38,7 @@ pub fn demangle(symbol: &str) -> Option<String> {
         &ParseOptions::default().recursion_limit(RECURSION_LIMIT),
     )
     .ok()?;
-    let options = DemangleOptions::new()
-        .no_return_type()
-        .recursion_limit(RECURSION_LIMIT);
+    let options = options.recursion_limit(RECURSION_LIMIT);
     // cpp_demangle prints only one element of a parameter pack. No parameters are better than wrong ones.
     let options = if symbol.contains("Dp") {
         options.no_params()

@@ -6,7 +6,7 @@ use addr2line::{Context, LookupContinuation, LookupResult};
 use deadheat_findings::{Frame, Location};
 use gimli::UnitOffset;
 
-use super::demangle::demangle;
+use super::demangle::{add_spellings, demangle};
 use super::entry::Entry;
 use super::paths;
 use super::sections::{Bytes, Sections};
@@ -43,6 +43,7 @@ impl Functions {
         }
         let outermost = found.len() - 1;
         let frames = found.into_iter().enumerate().map(|(index, frame)| {
+            let raw = frame.function.as_ref().map(|function| function.name);
             let function = frame.function.map(|function| {
                 let name = function.name.to_string_lossy();
                 let symbol = symbol.filter(|_| index == outermost);
@@ -58,11 +59,15 @@ impl Functions {
                     })
                     .unwrap_or_else(|| name.into_owned())
             });
-            Frame {
+            let mut named = Frame {
                 function,
                 location: frame.location.and_then(location),
                 ..Frame::default()
+            };
+            if let Some(raw) = raw {
+                add_spellings(&mut named, &raw.to_string_lossy());
             }
+            named
         });
         frames.collect()
     }

@@ -5,7 +5,7 @@ use alloc::{string::String, vec::Vec};
 use deadheat_findings::{Address, Frame, ModuleOffset, Variable};
 use object::pod::bytes_of_slice;
 
-use super::demangle::demangle;
+use super::demangle::{add_spellings, demangle};
 use super::elf::Elf;
 use super::functions::Functions;
 use super::sections::Sections;
@@ -89,13 +89,17 @@ impl Module {
         }
         if let Some(outermost) = frames.last_mut() {
             outermost.inlined = false;
-            let (described, symbol) = (outermost.function.take(), demangled.or(symbol));
+            let (described, named) = (outermost.function.take(), demangled.or(symbol.clone()));
             // libc's debug info has internal names, such as `__GI_raise`.
             outermost.function = if self.is_system {
-                symbol.or(described)
+                named.or(described)
             } else {
-                described.or(symbol)
+                described.or(named)
             };
+            // The optimiser's copies of a function have suffixes, such as `.cold`.
+            if let Some(stem) = symbol.as_deref().and_then(|name| name.split('.').next()) {
+                add_spellings(outermost, stem);
+            }
         }
         for frame in &mut frames {
             frame.library = self.is_system || is_library_code(frame);
@@ -105,10 +109,12 @@ impl Module {
 
     pub fn variable(&mut self, place: Place) -> Option<Variable> {
         let (symbol, offset) = self.symbols.find(place)?;
+        let (Place::Static(start) | Place::ThreadLocal(start)) = symbol.start;
         let mut variable = Variable {
             size: symbol.size,
             offset,
             module: self.path.clone(),
+            start_in_module: Address(start),
             ..Variable::default()
         };
         let source_name = self.debug.as_mut().and_then(|debug| {
