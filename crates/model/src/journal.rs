@@ -12,7 +12,7 @@ use crate::epoch::{Epoch, Tick};
 use crate::vector_clock::VectorClock;
 
 /// Making a page copies the clock, so its length grows with the clock's width.
-const LANES_PER_ENTRY: usize = 16;
+const LANES_PER_ENTRY: usize = 4096;
 const MIN_ENTRIES: usize = 32;
 
 /// Only the owner writes an entry, once, before it hands out a snapshot that includes it.
@@ -45,9 +45,10 @@ pub(crate) struct Snapshot {
 }
 
 impl Journal {
+    /// Returns whether further news is of use.
     #[inline]
-    pub fn record(&mut self, news: Tick, now: Epoch) {
-        let Some(page) = &self.page else { return };
+    pub fn record(&mut self, news: Tick, now: Epoch) -> bool {
+        let Some(page) = &self.page else { return false };
         match page.entries.get(self.length) {
             Some(entry) => {
                 entry.news.store(news.to_bits(), Relaxed);
@@ -56,6 +57,7 @@ impl Journal {
             }
             None => *self = Self::default(),
         }
+        self.page.is_some()
     }
 
     pub fn snapshot(&mut self, clock: &VectorClock, now: Tick) -> Snapshot {
@@ -91,7 +93,7 @@ impl Journal {
 
 impl Snapshot {
     /// Makes `clock` learn all that this snapshot knows.
-    pub fn teach(&self, clock: &mut VectorClock, mut on_news: impl FnMut(Tick)) {
+    pub fn teach(&self, clock: &mut VectorClock, mut on_news: impl FnMut(Tick) -> bool) {
         let seen = clock.get(self.released.lane());
         if seen >= self.released.epoch() {
             return;

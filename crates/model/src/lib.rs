@@ -9,6 +9,7 @@ mod access;
 mod atomics;
 mod barrier;
 mod epoch;
+mod far;
 mod journal;
 mod mode;
 mod order;

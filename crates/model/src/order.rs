@@ -48,6 +48,12 @@ impl Order {
         sync.teach(&mut self.known, |news| self.journal.record(news, now));
     }
 
+    pub fn learn(&mut self, tick: Tick) {
+        if self.known.learn(tick) {
+            self.journal.record(tick, self.now.epoch());
+        }
+    }
+
     /// `knows_all` says that the thread has nothing to learn from `sync`.
     #[inline(always)]
     pub fn release(&mut self, sync: &mut SyncClock, knows_all: bool) {

@@ -76,7 +76,7 @@ impl Second {
         if !self.has_taken_in(sync.bound()) {
             self.hear_of(sync);
             if let Some(needs) = &mut self.needs {
-                sync.teach(&mut needs.closed, |_| {});
+                sync.teach(&mut needs.closed, |_| false);
             }
         }
     }
@@ -91,7 +91,7 @@ impl Second {
         self.order.learn_from(former);
         self.shared = None;
         if let Some(needs) = &mut self.needs {
-            former.teach(&mut needs.closed, |_| {});
+            former.teach(&mut needs.closed, |_| false);
         }
     }
 

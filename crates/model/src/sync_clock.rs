@@ -79,6 +79,19 @@ impl SyncClock {
         }
     }
 
+    /// For a clock whose [bound](Self::bound) is in a lane that will go on without having seen it.
+    pub fn drop_bound(&mut self) {
+        self.detach();
+        self.bound = Tick::NEVER;
+    }
+
+    /// Visits the latest known tick of each lane that has one.
+    pub fn visit(&self, visit: impl FnMut(Tick)) {
+        let mut clock = VectorClock::default();
+        self.teach(&mut clock, |_| false);
+        clock.visit(visit);
+    }
+
     /// Adds all that `other` knows.
     pub fn join(&mut self, other: &Self) {
         if self.is_empty() {
@@ -89,7 +102,7 @@ impl SyncClock {
                 second.join(&others[1]);
             });
         } else if !other.is_empty() {
-            other.teach(self.own(), |_| {});
+            other.teach(self.own(), |_| false);
             if self.bound != other.bound {
                 self.bound = Tick::NEVER;
             }
@@ -97,7 +110,7 @@ impl SyncClock {
     }
 
     #[inline]
-    pub(crate) fn teach(&self, clock: &mut VectorClock, on_news: impl FnMut(Tick)) {
+    pub(crate) fn teach(&self, clock: &mut VectorClock, on_news: impl FnMut(Tick) -> bool) {
         match &self.content {
             Content::Own(own) => clock.join(own, on_news),
             Content::Borrowed(snapshot) => snapshot.teach(clock, on_news),
@@ -117,10 +130,10 @@ impl SyncClock {
         self.bound = if knows_all { now } else { Tick::NEVER };
         if clock.is_small() && now.lane().index() < NEAR_LANES {
             let own = self.own();
-            own.join(clock, |_| {});
+            own.join(clock, |_| false);
             own.learn(now);
         } else if !knows_all {
-            journal.snapshot(clock, now).teach(self.own(), |_| {});
+            journal.snapshot(clock, now).teach(self.own(), |_| false);
         } else {
             if let Content::Borrowed(old) = &mut self.content
                 && journal.refresh(old, now)
@@ -135,7 +148,7 @@ impl SyncClock {
     fn own(&mut self) -> &mut VectorClock {
         if let Content::Borrowed(snapshot) = &self.content {
             let mut clock = VectorClock::default();
-            snapshot.teach(&mut clock, |_| {});
+            snapshot.teach(&mut clock, |_| false);
             self.content = Content::Own(clock);
         }
         match &mut self.content {

@@ -84,6 +84,28 @@ impl ThreadClock {
         }
     }
 
+    /// Makes the next [`take_news`](Self::take_news) tell all.
+    #[inline]
+    pub fn repeat_news(&mut self) {
+        self.has_news = true;
+    }
+
+    /// Visits the latest known tick of each lane that has one.
+    pub fn visit(&self, mut visit: impl FnMut(Tick)) {
+        visit(self.now());
+        self.happens_before.known().visit(|tick| {
+            if tick.lane() != self.now().lane() {
+                visit(tick);
+            }
+        });
+    }
+
+    /// For the default mode. The caller must also teach it all that was known at `tick`.
+    pub fn learn(&mut self, tick: Tick) {
+        self.has_news = true;
+        self.happens_before.learn(tick);
+    }
+
     /// Acquires the last clock of this lane's former thread, which `knows` takes for granted.
     pub fn inherit(&mut self, former: &SyncClock) {
         let [first, other] = former.parts();

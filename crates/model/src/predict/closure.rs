@@ -41,7 +41,7 @@ impl<'a, L: Lanes> Past<'a, L> {
 
     /// Adds `tick` and all that came before it.
     pub fn add_up_to(&self, set: &mut VectorClock, tick: Tick) -> Option<()> {
-        set.join(self.segment_from(tick)?.known.as_deref()?, |_| {});
+        set.join(self.segment_from(tick)?.known.as_deref()?, |_| false);
         set.learn(tick);
         Some(())
     }

@@ -118,7 +118,7 @@ fn prove(
         false => earlier.held_nothing.then_some(None)?,
     };
     let left_out = Tick::new(lane, moved.unwrap_or(epoch));
-    witness.join(segment.known.as_deref()?, |_| {});
+    witness.join(segment.known.as_deref()?, |_| false);
     past.complete_sections(&mut witness, left_out)?;
     if moved.is_some() {
         let mut before_writes = VectorClock::default();
