@@ -91,7 +91,6 @@ impl Status {
     }
 
     pub fn step(&self, round: u32, spinning: bool) {
-        self.set(Activity::Running);
         self.spinning.store(spinning, Relaxed);
         self.last_round.store(round, Relaxed);
         if !spinning {

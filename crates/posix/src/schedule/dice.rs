@@ -44,6 +44,8 @@ pub struct Dice {
     stream: u64,
     /// One in so many points after new code is a hold.
     rarity: u64,
+    /// How much rarer holds are at any other point, the first time.
+    staleness: u64,
     /// One in so many holds gives the thread a new priority.
     steadiness: u64,
     priority: u32,
@@ -68,6 +70,7 @@ impl Dice {
         Self {
             stream,
             rarity: pick(seed, &[32, 1, 2, 1, 4]),
+            staleness: pick(mix(seed, 1), &[4, 32]),
             steadiness: pick(seed, &[3, 1]),
             priority: stream as u32,
             patience: pick(seed, &patiences),
@@ -81,7 +84,7 @@ impl Dice {
         // The odds fall with the count, so a loop of any length gets only a few holds.
         let staleness = match arrival.after_new_code {
             true => 1,
-            false => 4 * arrival.count,
+            false => self.staleness * arrival.count,
         };
         // A thread that is held with a lock stops the others too.
         let odds = self.rarity * staleness * if arrival.holds_locks { 2 } else { 1 };
@@ -126,6 +129,6 @@ mod tests {
         let counts = (0..20).map(|seed| holds(seed, 0, false, 100_000).len());
         let counts: Vec<_> = counts.collect();
         assert!(counts.iter().all(|&count| count < 12), "{counts:?}");
-        assert!(counts.iter().sum::<usize>() > 10, "{counts:?}");
+        assert!(counts.iter().sum::<usize>() > 5, "{counts:?}");
     }
 }

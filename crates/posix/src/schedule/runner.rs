@@ -8,7 +8,7 @@ use deadheat_runtime::{Thread, ThreadId};
 use hashbrown::HashMap;
 use rustc_hash::FxBuildHasher;
 
-use super::board::{self, BOARD, Delay, Reason, Status};
+use super::board::{self, Activity, BOARD, Delay, Reason, Status};
 use super::dice::{Arrival, Dice, Patience, mix};
 use super::sites::{self, Chosen};
 use crate::kernel::PAGE;
@@ -129,6 +129,7 @@ impl Runner {
         let (left, _) = &mut self.patience;
         left.points = left.points.saturating_sub(1);
         left.sleeps = left.sleeps.saturating_sub((step == Step::Sleep).into());
+        self.status.set(Activity::Running);
         self.status
             .step(round, left.points == 0 || left.sleeps == 0);
     }
@@ -166,7 +167,8 @@ impl Runner {
     fn enter_new_code(&mut self, thread: &Thread, context: u32) {
         self.ran_new_code = true;
         self.renew_patience();
-        self.step(Step::Go);
+        // The thread may be in the midst of noting a wait.
+        self.status.step(board::round(), false);
         if let Some(chosen) = Chosen::at(|| thread.site_of(context)) {
             self.chosen.insert(context, chosen);
         }
