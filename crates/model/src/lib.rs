@@ -11,6 +11,7 @@ mod barrier;
 mod epoch;
 mod far;
 mod journal;
+pub mod lock_order;
 mod mode;
 mod order;
 pub mod predict;
