@@ -128,6 +128,8 @@ impl Kind {
         let actions = self.actions().into_iter().chain(self.earlier_actions());
         let mut threads: Vec<_> = accesses.map(|access| access.thread).collect();
         threads.extend(actions.map(|action| action.thread));
+        let swap = self.race().and_then(|race| race.swap.as_deref());
+        threads.extend(swap.into_iter().flatten().map(|section| section.thread));
         match self {
             Self::Misuse(misuse) => threads.extend(misuse.target),
             Self::ThreadLeak(leak) => threads.push(leak.thread),

@@ -29,7 +29,10 @@ pub use finding::{Finding, Kind, Process};
 pub use json::{FORMAT_VERSION, ReadError};
 pub use key::Key;
 pub use memory::{Descriptor, ExternalObject, HeapBlock, Memory, Variable};
-pub use race::{Access, AccessKind, Cause, DataRace, HeldLock, InvalidFree, LockMode, MissedRace};
+pub use race::{
+    Access, AccessKind, Cause, Certainty, DataRace, HeldLock, InvalidFree, LockMode, MissedRace,
+    Section,
+};
 pub use source::source_line;
 pub use stack::{Frame, Location, ModuleOffset, Site, SourceLine, Stack, file_name};
 pub use summary::{Coverage, Sampled, Summary, Tally};

@@ -1,6 +1,6 @@
 //! Findings about accesses to memory.
 
-use alloc::{string::String, vec::Vec};
+use alloc::{boxed::Box, string::String, vec::Vec};
 
 use serde::{Deserialize, Serialize};
 
@@ -17,6 +17,32 @@ pub struct DataRace {
     pub accesses: [Access; 2],
     pub memory: Memory,
     pub cause: Option<Cause>,
+    #[serde(default)]
+    pub certainty: Certainty,
+    /// For a predicted race, two critical sections that would have to run in the other order.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub swap: Option<Box<[Section; 2]>>,
+}
+
+/// From the least to the most certain.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Certainty {
+    /// Only locks ordered the accesses, and they held none in common.
+    Possible,
+    /// The run can be reordered so that nothing orders them.
+    Predicted,
+    /// Nothing ordered them.
+    #[default]
+    Observed,
+    /// One thread was held at its access until the other arrived.
+    Confirmed,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Section {
+    pub thread: ThreadId,
+    pub lock: HeldLock,
 }
 
 impl DataRace {

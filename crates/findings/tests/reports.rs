@@ -124,6 +124,8 @@ fn finding(accesses: [Access; 2], memory: Memory) -> Finding {
     let cause = Cause::of(&accesses, &memory);
     Finding {
         kind: Kind::DataRace(DataRace {
+            certainty: deadheat_findings::Certainty::Observed,
+            swap: None,
             address: Address(0x1010),
             accesses,
             memory,

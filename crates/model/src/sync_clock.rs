@@ -52,6 +52,11 @@ impl SyncClock {
         }
     }
 
+    /// Forgets its part of happens-before.
+    pub fn keep_second_order(&mut self) {
+        self.change_parts(|[first, _]| first.clear());
+    }
+
     /// The clock of each order. A clock that is no pair serves for both.
     pub(crate) fn parts(&self) -> [&Self; 2] {
         match &self.content {

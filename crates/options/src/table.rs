@@ -6,7 +6,7 @@ use alloc::{string::String, vec::Vec};
 use crate::{
     hold::{Hold, Holds},
     row::Row,
-    value::{Between, Format, Kind, Optional, Simd, Switch, Text, When},
+    value::{Between, Format, Kind, Mode, Optional, Simd, Switch, Text, When},
 };
 
 macro_rules! table {
@@ -41,6 +41,12 @@ macro_rules! table {
 }
 
 table! {
+    /// How to look for races. The others also find those that the order of locks hid in this run.
+    mode: Mode = Mode::HappensBefore, shown "happens-before", Mode::WORDS, tsan false;
+
+    /// How much of its stack an earlier access keeps: 0 is its own line, and 2 is exact at any depth.
+    history: u8 = 1, shown "1", Between(0, 2), tsan false;
+
     /// Also append each finding, as it is found, to a JSON Lines file per process in this folder.
     findings: Option<String> = None, shown "none", Text::FOLDER, tsan false;
 
@@ -89,7 +95,7 @@ table! {
     delay_ms: u32 = 2000, shown "2000", Between(0, 3_600_000), tsan false, rare;
 
     /// Check hot code less often, the more so the higher the number. 0 checks everything.
-    /// Applies to code built with `--deadheat-sampling`.
+    /// Applies to code built with `--deadheat-sampling`, and not to `mode=predict`.
     sampling: u8 = 0, shown "0", Between(0, 31), tsan false;
 
     /// Drop the detector's state before the process uses this many MiB. 0 is no limit.

@@ -158,6 +158,23 @@ impl Format {
     ]);
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    HappensBefore,
+    Hybrid,
+    Fast,
+    Predict,
+}
+
+impl Mode {
+    pub(crate) const WORDS: OneOf<Self> = OneOf(&[
+        ("happens-before", Self::HappensBefore),
+        ("hybrid", Self::Hybrid),
+        ("fast", Self::Fast),
+        ("predict", Self::Predict),
+    ]);
+}
+
 /// The vector instructions that the runtime uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Simd {

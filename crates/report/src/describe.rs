@@ -1,10 +1,10 @@
 //! From the runtime's addresses and numbers to a finding's names.
 
-use alloc::{string::String, vec::Vec};
+use alloc::{boxed::Box, string::String, vec::Vec};
 
 use deadheat_findings::{
-    Access, AccessKind, Address, Cause, DataRace, Finding, HeapBlock, HeldLock, Kind, LockMode,
-    Memory, Origin, Process, Stack, Thread, ThreadId, Variable,
+    Access, AccessKind, Address, Cause, Certainty, DataRace, Finding, HeapBlock, HeldLock, Kind,
+    LockMode, Memory, Origin, Process, Section, Stack, Thread, ThreadId, Variable,
 };
 use deadheat_model as model;
 use deadheat_runtime::{self as runtime, Detector, Race, Region};
@@ -41,6 +41,17 @@ impl Describer<'_> {
         kind(DataRace {
             address: race.address.into(),
             cause,
+            certainty: match race.certainty {
+                model::Certainty::Possible => Certainty::Possible,
+                model::Certainty::Predicted => Certainty::Predicted,
+                model::Certainty::Observed => Certainty::Observed,
+            },
+            swap: race.swap.as_ref().map(|sections| {
+                Box::new(sections.each_ref().map(|(thread, lock)| Section {
+                    thread: thread_id(*thread),
+                    lock: self.lock(lock),
+                }))
+            }),
             accesses,
             memory,
         })

@@ -4,15 +4,19 @@ use alloc::{boxed::Box, vec::Vec};
 use core::ops::Range;
 use core::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
+use deadheat_model::Mode;
+
 use crate::arch::Simd;
 use crate::epochs::Epochs;
 use crate::history::{Contexts, Heap};
 use crate::lock::Mutex;
 use crate::memory::NoAddressSpace;
+use crate::modes::Modes;
 use crate::os;
 use crate::race::{Race, Region, Repeat, Statistics, ThreadId, ThreadInfo, Verdict};
 use crate::registry::Registry;
 use crate::shadow::Shadow;
+use crate::site::Site;
 use crate::sync::SyncTable;
 use crate::thread::Thread;
 use crate::verdicts::Verdicts;
@@ -29,6 +33,12 @@ pub trait Host: Sync {
         true
     }
 
+    /// Whether a site takes its lock for code that is not checked. We cannot see what such a lock
+    /// guards, so it orders threads in every mode.
+    fn locks_for_unchecked_code(&self, _site: Site) -> bool {
+        false
+    }
+
     /// Is told of each race that no verdict so far covers, one race at a time.
     fn race(&self, detector: &Detector, race: &Race) -> Verdict;
 
@@ -40,8 +50,20 @@ pub trait Host: Sync {
     fn watch(&self, _thread: &Thread, _context: u32, _bytes: Range<usize>) {}
 }
 
+/// How much of its stack an access keeps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum History {
+    Site,
+    /// A stack for each call signature, up to a quota and a depth.
+    Stack,
+    /// The stack is unwound for every access that is logged.
+    ExactStack,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
+    pub mode: Mode,
+    pub history: History,
     /// Whether accesses from known contexts may wait in the log to be checked together.
     pub batch: bool,
     /// Whether the host is shown the accesses.
@@ -54,6 +76,8 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self {
+            mode: Mode::HappensBefore,
+            history: History::Stack,
             batch: true,
             watch: false,
             simd: Simd::Avx512,
@@ -65,6 +89,8 @@ impl Default for Settings {
 pub struct Detector {
     pub(crate) host: &'static dyn Host,
     pub(crate) settings: Settings,
+    /// `None` in the default mode.
+    pub(crate) modes: Option<Modes>,
     pub(crate) shadow: Shadow,
     pub(crate) epochs: Epochs,
     pub(crate) syncs: SyncTable,
@@ -92,6 +118,7 @@ impl Detector {
         Ok(Box::leak(Box::new(Self {
             host,
             settings,
+            modes: Modes::new(settings.mode)?,
             shadow: Shadow::new(settings.simd)?,
             epochs: Epochs::new()?,
             syncs: SyncTable::new()?,

@@ -16,6 +16,7 @@ mod epochs;
 mod history;
 mod lock;
 mod memory;
+mod modes;
 mod os;
 mod race;
 mod registry;
@@ -30,7 +31,7 @@ mod verdicts;
 mod workspace;
 
 pub use arch::Simd;
-pub use detector::{Detector, Host, Settings};
+pub use detector::{Detector, History, Host, Settings};
 pub use history::index;
 pub use lock::Mutex;
 pub use memory::{Allocator, NoAddressSpace};

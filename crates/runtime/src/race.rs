@@ -3,7 +3,7 @@
 use alloc::{string::String, vec::Vec};
 use core::{ops::Range, sync::atomic::AtomicU64};
 
-use deadheat_model::{AccessKind, LockMode};
+use deadheat_model::{AccessKind, Certainty, LockMode};
 
 /// Return addresses, innermost first. One less than each lies in the instruction that it stands for.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -32,6 +32,9 @@ pub struct Race {
     pub heap_block: Option<HeapBlock>,
     /// It is no race: `previous` is a free that happens before `current`.
     pub after_free: bool,
+    pub certainty: Certainty,
+    /// For a predicted race, two critical sections that would have to run in the other order.
+    pub swap: Option<[(ThreadId, HeldLock); 2]>,
 }
 
 /// Which further races the host need not hear of.

@@ -77,13 +77,20 @@ impl Registry {
             tick.epoch() == Tick::ORIGIN.epoch() || creator.is_some_and(|clock| clock.knows(tick))
         };
         let latest = self.free_lanes.iter().enumerate().rev().take(CANDIDATES);
-        let usable = latest.filter(|(_, free)| known(free.last_release));
+        // In the other modes a lane that only locks have ordered would hide races, so it must wait.
+        let is_sure = |tick| creator.is_none_or(|clock| clock.has_taken_in(tick));
+        let is_crowded = self.free_lanes.len() > CANDIDATES;
+        let usable = latest.filter(|(_, free)| {
+            known(free.last_release) && (is_crowded || is_sure(free.last_release))
+        });
         // Low lanes keep clocks short.
         if let Some((index, _)) = usable.min_by_key(|(_, free)| free.last_release.lane()) {
-            return FreeLane {
-                clock: SyncClock::default(),
-                ..self.free_lanes.swap_remove(index)
-            };
+            let mut free = self.free_lanes.swap_remove(index);
+            match is_sure(free.last_release) {
+                true => free.clock = SyncClock::default(),
+                false => free.clock.keep_second_order(),
+            }
+            return free;
         }
         if self.free_lanes.len() > MAX_FREE_LANES {
             let free = self

@@ -3,6 +3,7 @@
 use alloc::{collections::BTreeMap, vec::Vec};
 use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use deadheat_model::Certainty;
 use hashbrown::HashMap;
 use rustc_hash::FxBuildHasher;
 
@@ -14,13 +15,19 @@ use crate::stamp::ContextId;
 pub(crate) struct Pair {
     sites: [usize; 2],
     contexts: [u32; 2],
+    certainty: Certainty,
 }
 
 impl Pair {
-    pub fn new([a, b]: [usize; 2], [ContextId(c), ContextId(d)]: [ContextId; 2]) -> Self {
+    pub fn new(
+        [a, b]: [usize; 2],
+        [ContextId(c), ContextId(d)]: [ContextId; 2],
+        certainty: Certainty,
+    ) -> Self {
         Self {
             sites: [a.min(b), a.max(b)],
             contexts: [c.min(d), c.max(d)],
+            certainty,
         }
     }
 }
@@ -30,7 +37,8 @@ type Ranges = BTreeMap<usize, (usize, &'static AtomicU64)>;
 
 #[derive(Default)]
 pub(crate) struct Verdicts {
-    by_sites: HashMap<[usize; 2], u64, FxBuildHasher>,
+    /// A race that is more certain than before is news.
+    by_sites: HashMap<[usize; 2], (u64, Certainty), FxBuildHasher>,
     by_contexts: HashMap<[u32; 2], Ranges, FxBuildHasher>,
 }
 
@@ -44,13 +52,20 @@ impl Verdicts {
             count.fetch_add(1, Relaxed);
             return true;
         }
-        let count = self.by_sites.get_mut(&pair.sites);
-        count.map(|count| *count += 1).is_some()
+        let known = self.by_sites.get_mut(&pair.sites);
+        let known = known.filter(|(_, certainty)| *certainty >= pair.certainty);
+        known.map(|(count, _)| *count += 1).is_some()
     }
 
     pub fn settle(&mut self, pair: Pair, verdict: Verdict) {
         match verdict {
-            Verdict::Sites => *self.by_sites.entry(pair.sites).or_default() += 1,
+            Verdict::Sites => {
+                let known = self
+                    .by_sites
+                    .entry(pair.sites)
+                    .or_insert((0, pair.certainty));
+                *known = (known.0 + 1, pair.certainty);
+            }
             Verdict::Stacks { bytes, count } => {
                 let ranges = self.by_contexts.entry(pair.contexts).or_default();
                 ranges.insert(bytes.start, (bytes.end, count));
@@ -60,7 +75,7 @@ impl Verdicts {
 
     pub fn repeats(&self) -> Vec<Repeat> {
         (self.by_sites.iter())
-            .map(|(&sites, &count)| Repeat { sites, count })
+            .map(|(&sites, &(count, _))| Repeat { sites, count })
             .collect()
     }
 

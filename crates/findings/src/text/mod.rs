@@ -1,5 +1,6 @@
 //! Reports for people.
 
+mod certainty;
 mod deadlock;
 mod escape;
 mod excerpt;

@@ -2,6 +2,7 @@
 
 use alloc::{format, string::String};
 
+use super::certainty;
 use super::frames::{self, Detail};
 use super::memory::{self, member_name};
 use super::page::{Page, Style, counted, via};
@@ -18,7 +19,11 @@ pub fn write_title(page: &mut Page<'_>, race: &DataRace, threads: &[Thread], sty
     let subject = memory::subject(&race.memory, threads).map(|name| format!(" on {name}"));
     page.put(
         style,
-        format_args!("data race{}", subject.unwrap_or_default()),
+        format_args!(
+            "{}data race{}",
+            certainty::adjective(race.certainty),
+            subject.unwrap_or_default()
+        ),
     );
     frames::write_places(page, race.accesses.iter().map(|access| &access.stack));
 }
@@ -58,12 +63,16 @@ fn write_address(page: &mut Page<'_>, address: Address, memory: &Memory, threads
 }
 
 pub fn write_body(page: &mut Page<'_>, race: &DataRace, threads: &[Thread]) {
+    certainty::write_meaning(page, race.certainty);
     if let Some(cause) = race.cause {
         page.indent(1).put(Style::Hint, "Likely cause: ");
         page.plain(explain(cause, race, threads)).end_line();
     }
     for access in &race.accesses {
         write_access(page.end_line(), access, &race.memory, threads);
+    }
+    if let Some(sections) = &race.swap {
+        certainty::write_swap(page, sections, &lock_name(&sections[0].lock), threads);
     }
     write_address(page.end_line(), race.address, &race.memory, threads);
 }
@@ -155,12 +164,16 @@ fn write_access(page: &mut Page<'_>, access: &Access, memory: &Memory, threads: 
     }
 }
 
-fn write_lock(page: &mut Page<'_>, lock: &HeldLock) {
-    let name = match (&lock.variable, lock.address) {
+fn lock_name(lock: &HeldLock) -> String {
+    match (&lock.variable, lock.address) {
         (Some(variable), _) => format!("lock {}", member_name(variable)),
         (None, Some(address)) => format!("the lock at {address}"),
         (None, None) => "a lock".into(),
-    };
+    }
+}
+
+fn write_lock(page: &mut Page<'_>, lock: &HeldLock) {
+    let name = lock_name(lock);
     let mode = match lock.mode {
         LockMode::Exclusive => "",
         LockMode::Shared => " for reading",

@@ -4,8 +4,10 @@ use core::ffi::c_char;
 use core::ops::Range;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use deadheat_options::{Options, Simd, witness};
-use deadheat_runtime::{Detector, Host, Race, Settings, Thread, Verdict, sampling::SCHEDULE};
+use deadheat_options::{Mode, Options, Simd, witness};
+use deadheat_runtime::{
+    Detector, History, Host, Race, Settings, Thread, Verdict, sampling::SCHEDULE,
+};
 use rustix::process::{Resource, getrlimit};
 
 use super::{exit, fork, limits, modules};
@@ -44,7 +46,10 @@ fn set_up() {
     SystemCode::locate();
     report::start();
     let options = options::get();
-    SCHEDULE.set_level(options.sampling);
+    // A prediction rests on every read that a critical section makes.
+    if options.mode != Mode::Predict {
+        SCHEDULE.set_level(options.sampling);
+    }
     let detector =
         Detector::new(&Process, settings(options)).unwrap_or_else(|error| fatal::refuse(error));
 
@@ -73,6 +78,13 @@ fn find_environment() {
 fn settings(options: &Options) -> Settings {
     use deadheat_runtime::Simd as Widest;
     Settings {
+        mode: match options.mode {
+            Mode::HappensBefore => deadheat_model::Mode::HappensBefore,
+            Mode::Hybrid => deadheat_model::Mode::Hybrid,
+            Mode::Fast => deadheat_model::Mode::Fast,
+            Mode::Predict => deadheat_model::Mode::Predict,
+        },
+        history: [History::Site, History::Stack, History::ExactStack][usize::from(options.history)],
         batch: options.batch && options.hold.is_empty(),
         watch: schedule::is_wanted(options),
         simd: match options.simd {

@@ -1,4 +1,4 @@
-//! Condition variables. Only the mutex orders threads: a wait may end with no signal at all.
+//! Condition variables. Only the mutex makes happens-before: a wait may end with no signal at all.
 
 use core::ffi::c_int;
 
@@ -21,6 +21,9 @@ fn wait(call: Call, condition: Object, mutex: Object, real: impl FnOnce() -> c_i
     match error {
         libc::EOWNERDEAD | libc::ENOTRECOVERABLE | libc::EPERM => relocked(error),
         _ => relocked(0),
+    }
+    if error == 0 {
+        call.note(|event| event.woken(condition as usize, mutex as usize));
     }
     error
 }
@@ -48,7 +51,10 @@ macro_rules! wakers {
         |call, real|
         fn $name(condition: Object) -> c_int {
             schedule::point(call);
-            call.note(|event| note_use(event, condition));
+            call.note(|event| {
+ note_use(event, condition);
+ event.signal(condition as usize);
+});
             real(condition)
         }
     })+};

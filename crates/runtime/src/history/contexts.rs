@@ -85,6 +85,16 @@ struct Store {
     sites: HashMap<usize, SiteUse, FxBuildHasher>,
 }
 
+impl Store {
+    fn file(&mut self, key: u64, label: Label) {
+        self.keys += 1;
+        if self.keys * 2 > self.index.slots().len() {
+            self.index = self.index.grown();
+        }
+        self.index.insert(key, label);
+    }
+}
+
 pub(crate) struct Contexts {
     store: Mutex<Store>,
     /// For a context that takes a lock: the only lock that it has taken, or [`MANY_LOCKS`].
@@ -127,6 +137,10 @@ impl Contexts {
             < quota
     }
 
+    pub fn has_room_for_exact_stack(&self) -> bool {
+        self.store.lock().contexts.len() < CAPACITY / 8 * 5
+    }
+
     /// Files a context under `key`, unless another thread just has.
     pub fn add(
         &self,
@@ -164,12 +178,16 @@ impl Contexts {
                 label
             }
         };
-        store.keys += 1;
-        if store.keys * 2 > store.index.slots().len() {
-            store.index = store.index.grown();
-        }
-        store.index.insert(key, label);
+        store.file(key, label);
         label
+    }
+
+    /// Files a label under one more key, while there is room.
+    pub fn add_alias(&self, key: u64, label: Label) {
+        let store = &mut *self.store.lock();
+        if store.keys < CAPACITY / 16 && store.index.find(key).is_none() {
+            store.file(key, label);
+        }
     }
 
     pub fn site_address(&self, id: ContextId) -> usize {

@@ -11,7 +11,7 @@ use crate::race::ThreadId;
 use crate::stamp::ContextId;
 
 /// No two live blocks may start within this many bytes.
-const SPACING: usize = 16;
+pub(crate) const SPACING: usize = 16;
 /// The size field of a block whose size is in [`Heap::large`].
 const LARGE: usize = u16::MAX as usize;
 const LIVE: u64 = 1 << u16::BITS;

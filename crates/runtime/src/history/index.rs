@@ -44,6 +44,12 @@ impl Index {
         Ok(Self(Table::new(slots)?.leak()))
     }
 
+    /// One that finds nothing, and must stay so.
+    pub fn empty() -> Self {
+        static SLOTS: [Slot; 1] = bytemuck::zeroed();
+        Self(&SLOTS)
+    }
+
     pub fn slots(self) -> &'static [Slot] {
         self.0
     }

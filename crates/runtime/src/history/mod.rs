@@ -7,5 +7,5 @@ pub mod index;
 mod locks;
 
 pub(crate) use contexts::{Contexts, Description};
-pub(crate) use heap::{Block, Heap};
+pub(crate) use heap::{Block, Heap, SPACING};
 pub(crate) use locks::LockHistory;

@@ -6,7 +6,7 @@
 
 use alloc::vec::Vec;
 
-use deadheat_model::{Epoch, ThreadClock};
+use deadheat_model::{Certainty, Epoch, ThreadClock};
 
 use super::list::{List, SHEET};
 use crate::epochs::Epochs;
@@ -38,6 +38,13 @@ pub(crate) struct Conflict {
     pub parts: u64,
     pub current: Stamp,
     pub previous: Stamp,
+    pub certainty: Certainty,
+}
+
+impl Conflict {
+    pub fn address(&self) -> usize {
+        self.extent.start + ((self.parts.trailing_zeros() as usize) << self.extent.part_order)
+    }
 }
 
 /// What one thread brings to the shadow, and takes away from it.
@@ -46,6 +53,8 @@ pub(crate) struct Checker {
     pub conflicts: Vec<Conflict>,
     /// Conflicts with a [proxy](Stamp::proxy), which are yet to be judged.
     pub proxies_met: Vec<Conflict>,
+    /// Conflicts that happens-before orders, but the mode is not sure of.
+    pub hidden: Vec<Conflict>,
     /// Accesses that were on record already. Many of them mean that the filter is too small.
     pub repeats: usize,
     /// Roughly, how many lists this thread has made.
@@ -67,6 +76,7 @@ impl Checker {
             clock,
             conflicts: Vec::new(),
             proxies_met: Vec::new(),
+            hidden: Vec::new(),
             repeats: 0,
             lists_made: 0,
             uses_replicas: false,
@@ -94,6 +104,15 @@ impl Checker {
     pub fn follows(&self, stamp: Stamp) -> bool {
         stamp.0 <= self.horizon.0[stamp.quick_lane()]
             || self.clock.knows(self.epochs.tick(stamp.epoch()))
+    }
+
+    /// Whether it [`follows`](Self::follows), and not only by the luck of some locks.
+    #[inline]
+    fn is_sure_of(&self, stamp: Stamp) -> bool {
+        stamp.0 <= self.horizon.0[stamp.quick_lane()] || {
+            let tick = self.epochs.tick(stamp.epoch());
+            self.clock.knows(tick) && self.clock.is_sure_of(tick)
+        }
     }
 
     /// Checks an access to some `parts` against `list`, and adds it.
@@ -147,16 +166,31 @@ impl Checker {
         parts: u64,
         current: Stamp,
     ) {
-        let strength = current.strength();
+        let (strength, is_long) = (current.strength(), masks.len() > SHEET);
         let records = masks
             .iter_mut()
             .zip(stamps.iter().map(|&stamp| Stamp(stamp)));
         let met = records.filter(|(mask, stamp)| **mask & parts != 0 && *stamp != current);
         for (mask, previous) in met {
-            if !current.is_allocation() && !self.follows(previous) {
-                if !strength.conflicts_with(previous.strength()) {
+            let conflicts = strength.conflicts_with(previous.strength());
+            let conflict = |previous| Conflict {
+                extent,
+                parts: *mask & parts,
+                current,
+                previous,
+                certainty: Certainty::Observed,
+            };
+            if current.is_allocation() || self.is_sure_of(previous) {
+                // It is ordered before us in every mode.
+            } else if self.follows(previous) {
+                self.hidden.extend(conflicts.then(|| conflict(previous)));
+                // A later access may have a hidden race with it, and none with us.
+                if !(is_long || conflicts && self.clock.predicts()) {
                     continue;
                 }
+            } else if !conflicts {
+                continue;
+            } else {
                 // A free stays a twin only for what happens after it. Otherwise this is a race.
                 let previous = Some(self.epochs.untwinned(previous))
                     .filter(|&original| !self.follows(original))
@@ -166,12 +200,7 @@ impl Checker {
                 } else {
                     &mut self.conflicts
                 };
-                found.push(Conflict {
-                    extent,
-                    parts: *mask & parts,
-                    current,
-                    previous,
-                });
+                found.push(conflict(previous));
             }
             if strength.covers(previous.strength()) {
                 *mask &= !parts;

@@ -24,6 +24,8 @@ pub(crate) struct Extra {
     /// What the readers of a read-write lock have released.
     pub readers: SyncClock,
     pub barrier: Barrier,
+    /// It is a lock that orders threads in every mode.
+    pub orders: bool,
 }
 
 /// Objects are reused but never unmapped, so even a program that frees a lock in use cannot make

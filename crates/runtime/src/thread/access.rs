@@ -82,11 +82,18 @@ impl Thread {
         if self.detector.settings.watch {
             self.show(label, range.clone());
         }
-        let stamp = Stamp::new(epoch, label);
-        self.detector
-            .shadow
-            .check_range(&mut self.checker, range, stamp);
-        self.see_past_proxies();
+        self.record_range(range, Stamp::new(epoch, label));
+        self.after_check();
+    }
+
+    /// Returns whether all of it went to the shadow.
+    #[inline]
+    pub(super) fn record_range(&mut self, range: Range<usize>, stamp: Stamp) -> bool {
+        if let Some(owners) = self.owners() {
+            return self.check_shared_range(owners, range, stamp);
+        }
+        (self.detector.shadow).check_range(&mut self.checker, range, stamp);
+        true
     }
 
     /// A plain access to `count` elements of `size` bytes, `stride` apart.

@@ -44,7 +44,7 @@ impl Thread {
             let (last_object, last_version, acquired) = self.last_read;
             let seen =
                 (last_object, last_version) == (identity, version) && acquired >= order.acquires();
-            if seen || self.checker.clock.knows(bound) {
+            if seen || self.checker.clock.has_taken_in(bound) {
                 return value;
             }
         }
@@ -66,7 +66,7 @@ impl Thread {
         order: MemoryOrder,
         store: impl FnOnce(),
     ) {
-        let Some(object) = self.object_to_write(address, self.fences.publishes(order)) else {
+        let Some(object) = self.object_to_write(address, self.publishes(order)) else {
             self.atomic_access(site, address, size, AccessKind::AtomicWrite);
             return store();
         };
@@ -77,9 +77,7 @@ impl Thread {
             .store(&mut self.checker.clock, &mut state.clock, order);
         store();
         drop(state);
-        if order.releases() {
-            self.tick();
-        }
+        self.tick_after_write(order);
     }
 
     /// A read-modify-write. `update` also says whether it wrote. If not, it was a load with the
@@ -93,10 +91,7 @@ impl Thread {
         [success, failure]: [MemoryOrder; 2],
         update: impl FnOnce() -> (T, bool),
     ) -> T {
-        let object = self.object_to_write(
-            address,
-            success.acquires() || self.fences.publishes(success),
-        );
+        let object = self.object_to_write(address, success.acquires() || self.publishes(success));
         if object.is_some() {
             self.flush();
         }
@@ -121,9 +116,7 @@ impl Thread {
                 self.fences
                     .modify(&mut self.checker.clock, &mut state.clock, order);
                 drop(state);
-                if order.releases() {
-                    self.tick();
-                }
+                self.tick_after_write(order);
             }
             state => {
                 drop(state);
@@ -147,6 +140,18 @@ impl Thread {
         }
     }
 
+    #[inline]
+    fn publishes(&self, order: MemoryOrder) -> bool {
+        self.fences.publishes(order) || self.checker.clock.predicts()
+    }
+
+    #[inline]
+    fn tick_after_write(&mut self, order: MemoryOrder) {
+        if order.releases() || self.checker.clock.predicts() {
+            self.tick();
+        }
+    }
+
     #[inline(always)]
     fn record_atomic_write(&mut self, uses: &mut Uses, site: Site, address: usize, size: usize) {
         let label = self.label(Description::atomic(site, AccessKind::AtomicWrite, size));
@@ -165,6 +170,7 @@ impl Thread {
     }
 
     fn atomic_access(&mut self, site: Site, address: usize, size: usize, kind: AccessKind) {
+        self.checker.clock.note_look();
         self.described_access(Description::atomic(site, kind, size), address, size);
     }
 }

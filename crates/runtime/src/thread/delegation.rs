@@ -35,13 +35,14 @@ impl Thread {
 
     fn record_in_shadow(&mut self, uses: &mut Uses, bytes: Range<usize>, stamp: Stamp) {
         let shadow = &self.detector.shadow;
-        shadow.check_range(&mut self.checker, bytes.clone(), stamp);
-        if bytes.start % WORD + bytes.len() <= WORD && uses.offer(stamp, bytes.len() as u8) {
+        if self.record_range(bytes.clone(), stamp)
+            && bytes.start % WORD + bytes.len() <= WORD
+            && uses.offer(stamp, bytes.len() as u8)
+        {
             shadow.exchange(&mut self.checker, bytes, None, [stamp.proxy()]);
         }
     }
 
-    /// Call after each check of plain accesses, before the clock changes, with no object locked.
     #[inline]
     pub(super) fn see_past_proxies(&mut self) {
         if !self.checker.proxies_met.is_empty() {

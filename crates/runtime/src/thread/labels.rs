@@ -1,15 +1,23 @@
 //! From a site to its label, by way of the call signature.
 
 use alloc::vec::Vec;
+use core::hash::BuildHasher;
+
+use deadheat_model::AccessKind;
+use rustc_hash::FxBuildHasher;
 
 use super::Thread;
+use crate::detector::History;
 use crate::history::Description;
 use crate::history::index::{self, ANY_STACK, Index};
+use crate::modes::Fact;
 use crate::stamp::{ContextId, Label};
 
 /// Stands for the lock signature at a site that takes a lock.
 const TAKES_LOCK: u32 = 0x7f4a_7c15;
-const MAX_FRAMES: usize = 256;
+pub(super) const MAX_FRAMES: usize = 256;
+/// More than an ordinary stack has room for. It ends a walk that has gone astray.
+const MAX_EXACT_FRAMES: usize = 1 << 20;
 /// A context names this many of the locks held, the latest.
 const MAX_LOCKS: usize = 32;
 
@@ -60,48 +68,104 @@ impl Thread {
 
     #[cold]
     fn new_label(&mut self, address: usize, description: Description) -> Label {
+        let (contexts, site) = (&self.detector.contexts, description.site);
+        let history = self.detector.settings.history;
+        if history == History::ExactStack {
+            return self.exact_label(address, description);
+        }
         let any_stack = self.key(address, ANY_STACK, description);
-        if let Some(label) = self.index.find(any_stack) {
+        if let Some(label) = self
+            .index
+            .find(any_stack)
+            .filter(|_| history == History::Stack)
+        {
             return label;
         }
-        let contexts = &self.detector.contexts;
         let key = self.key(address, self.signature(description), description);
         self.use_index(contexts.index());
         if let Some(label) = self.index.find(key) {
             return label;
         }
-        let held = if description.lock_mode.is_some() {
-            &[][..]
+        let label = if history == History::Stack && contexts.has_room_for_stack(site) {
+            let callers = self.callers(site.address, MAX_FRAMES);
+            self.add_context(key, description, &callers, callers.len() == MAX_FRAMES)
         } else {
-            &self.held
+            self.add_context(any_stack, description, &[], true)
         };
-        let latest = &held[held.len().saturating_sub(MAX_LOCKS)..];
-        let locks: Vec<ContextId> = latest.iter().map(|held| held.context).collect();
-        let label = if contexts.has_room_for_stack(description.site) {
-            // Not on the stack, which may be a signal handler's small one.
-            let mut callers = Vec::with_capacity(MAX_FRAMES);
-            self.detector
-                .host
-                .unwind(description.site.address, self.stack.clone(), &mut |frame| {
-                    callers.push(frame);
-                    callers.len() < MAX_FRAMES
-                });
-            contexts.add(
+        if history == History::Site {
+            // The miss routines know only this key.
+            contexts.add_alias(key, label);
+        }
+        self.use_index(contexts.index());
+        label
+    }
+
+    /// The thread's own index stays empty, so every miss comes here.
+    fn exact_label(&mut self, address: usize, description: Description) -> Label {
+        let callers = self.callers(description.site.address, MAX_EXACT_FRAMES);
+        let key = FxBuildHasher.hash_one((self.key(address, 0, description), &callers)) | 1;
+        let contexts = &self.detector.contexts;
+        if let Some(label) = contexts.index().find(key) {
+            label
+        } else if contexts.has_room_for_exact_stack() {
+            self.add_context(
                 key,
                 description,
                 &callers,
-                callers.len() == MAX_FRAMES,
-                &locks,
+                callers.len() == MAX_EXACT_FRAMES,
             )
         } else {
-            contexts.add(any_stack, description, &[], true, &locks)
-        };
-        self.use_index(contexts.index());
+            self.add_context(
+                self.key(address, ANY_STACK, description),
+                description,
+                &[],
+                true,
+            )
+        }
+    }
+
+    /// Not on the stack, which may be a signal handler's small one.
+    pub(super) fn callers(&self, site: usize, most: usize) -> Vec<usize> {
+        let mut callers = Vec::with_capacity(MAX_FRAMES);
+        (self.detector.host).unwind(site, self.stack.clone(), &mut |frame| {
+            callers.push(frame);
+            callers.len() < most
+        });
+        callers
+    }
+
+    fn add_context(
+        &mut self,
+        key: u64,
+        description: Description,
+        callers: &[usize],
+        truncated: bool,
+    ) -> Label {
+        let takes_lock = description.lock_mode.is_some();
+        let held = if takes_lock { &[][..] } else { &self.held };
+        let latest = &held[held.len().saturating_sub(MAX_LOCKS)..];
+        let locks: Vec<ContextId> = latest.iter().map(|held| held.context).collect();
+        let detector = self.detector;
+        let label = (detector.contexts).add(key, description, callers, truncated, &locks);
+        if let Some(modes) = &detector.modes {
+            let holds = self.holds();
+            let fact = Fact {
+                holds: (!takes_lock).then_some(&holds),
+                frees: description.kind == AccessKind::Free,
+                is_unchecked: takes_lock
+                    && detector.host.locks_for_unchecked_code(description.site),
+            };
+            modes.facts.note(label.context(), fact);
+        }
         self.check_next_access_at_once();
         label
     }
 
     pub(super) fn use_index(&mut self, index: Index) {
+        let index = match self.detector.settings.history {
+            History::ExactStack => Index::empty(),
+            _ => index,
+        };
         let slots = index.slots();
         self.index = index;
         self.control().index_slots.set(slots.as_ptr() as usize);

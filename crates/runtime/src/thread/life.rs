@@ -5,7 +5,7 @@ use alloc::{boxed::Box, vec::Vec};
 use core::ops::Range;
 use core::sync::atomic::Ordering::Relaxed;
 
-use deadheat_model::{AccessKind, Fences, SyncClock, ThreadClock, Tick};
+use deadheat_model::{AccessKind, Ending, Fences, SyncClock, ThreadClock, Tick};
 
 use super::ignoring::Ignoring;
 use super::relock::Relock;
@@ -49,7 +49,8 @@ impl Detector {
         let lane = registry.take_lane(creator.map(|(creator, _)| &creator.checker.clock));
         drop(registry);
         let own_lane = lane.last_release.lane();
-        let mut clock = ThreadClock::new(Tick::new(own_lane, self.epochs.first(own_lane, id)));
+        let now = Tick::new(own_lane, self.epochs.first(own_lane, id));
+        let mut clock = ThreadClock::new(now).in_mode(self.settings.mode);
         clock.acquire(start);
         clock.inherit(&lane.clock);
 
@@ -132,6 +133,7 @@ impl Thread {
     pub fn finish(&mut self) -> Finished {
         let mut clock = self.release_all();
         clock.detach();
+        self.end_segment(Ending::Thread);
         self.detector.registry.lock().finish(self.id);
         Finished {
             clock,

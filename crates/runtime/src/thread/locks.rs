@@ -3,7 +3,7 @@
 use alloc::sync::Arc;
 
 use bytemuck::Zeroable;
-use deadheat_model::{AccessKind, Barrier, LockMode, Strength};
+use deadheat_model::{AccessKind, Barrier, Ending, LockMode, Strength};
 
 use super::Thread;
 use crate::history::{Description, LockHistory};
@@ -14,8 +14,8 @@ use crate::workspace::Shape;
 
 #[derive(Clone, Copy)]
 pub(super) struct Held {
-    address: usize,
-    mode: LockMode,
+    pub address: usize,
+    pub mode: LockMode,
     pub context: ContextId,
 }
 
@@ -40,20 +40,24 @@ impl Thread {
             lock_mode: Some(mode),
         });
         self.flush();
+        if let Some(modes) = &self.detector.modes {
+            self.end_segment(Ending::Lock);
+            self.start_epoch();
+            if modes.facts.is_unchecked(label.context()) || self.ignores(kind) {
+                self.make_lock_order(address);
+            }
+        }
         match (self.detector.syncs.find(address), mode) {
             (Some(object), LockMode::Exclusive) => {
                 self.check_initialised(object, address, label);
                 let mut state = object.lock();
-                self.checker.clock.acquire(&state.clock);
-                if let Some(extra) = &state.extra {
-                    self.checker.clock.acquire(&extra.readers);
-                }
+                self.acquire_lock(&state, mode);
                 self.note_relock(address, state.version());
                 self.record_use(&mut state.uses, label, address, 1);
             }
             (Some(object), LockMode::Shared) => {
                 self.check_initialised(object, address, label);
-                self.checker.clock.acquire(&object.lock().clock);
+                self.acquire_lock(&object.lock(), mode);
                 self.read_lock_word(address, label);
             }
             (None, _) => self.read_lock_word(address, label),
@@ -68,6 +72,47 @@ impl Thread {
             .lock_signature
             .update(|sum| sum.wrapping_add(held.signature()));
         self.remember_lock(address, self.stamp(label));
+    }
+
+    #[inline(always)]
+    fn acquire_lock(&mut self, state: &SyncState, mode: LockMode) {
+        let clock = &mut self.checker.clock;
+        let Some(extra) = &state.extra else {
+            return clock.acquire_lock(&state.clock);
+        };
+        let readers = (mode == LockMode::Exclusive).then_some(&extra.readers);
+        for released in [&state.clock].into_iter().chain(readers) {
+            match extra.orders {
+                true => clock.acquire(released),
+                false => clock.acquire_lock(released),
+            }
+        }
+    }
+
+    /// From now on the lock orders threads in every mode, as it does in the default one.
+    pub fn make_lock_order(&mut self, address: usize) {
+        if self.detector.modes.is_some() {
+            let mut state = self.sync_object(address).lock();
+            state.extra.get_or_insert_default().orders = true;
+        }
+    }
+
+    /// Call before a condition variable is signalled.
+    #[inline]
+    pub fn signal(&mut self, condition: usize) {
+        if self.detector.modes.is_some() && !self.checker.clock.predicts() {
+            self.release(condition);
+        }
+    }
+
+    /// Call when a wait has ended by a signal and has its mutex again. Where locks do not order,
+    /// this must.
+    #[inline]
+    pub fn woken(&mut self, condition: usize, mutex: usize) {
+        if self.detector.modes.is_some() {
+            let predicts = self.checker.clock.predicts();
+            self.acquire(if predicts { mutex } else { condition });
+        }
     }
 
     /// Until a lock has ordered this thread once, it cannot vouch for its own initialisation.
@@ -109,6 +154,8 @@ impl Thread {
 
     /// Call before the lock is given up.
     pub fn unlock(&mut self, address: usize) {
+        self.flush();
+        self.end_segment(Ending::Unlock(address));
         let position = self.held.iter().rposition(|held| held.address == address);
         let held = position.map(|position| match self.held.len() - position {
             1 => self.held.swap_remove(position),
@@ -119,24 +166,24 @@ impl Thread {
                 .lock_signature
                 .update(|sum| sum.wrapping_sub(held.signature()));
         }
-        self.flush();
         let object = self.sync_object(address);
         let mut state = object.lock();
         if held.is_some_and(|held| held.mode == LockMode::Shared) {
             self.checker
                 .clock
-                .release(&mut state.extra.get_or_insert_default().readers);
+                .release_lock(&mut state.extra.get_or_insert_default().readers);
             drop(state);
-            self.tick();
+            self.start_epoch();
         } else {
             object.note_release(self.checker.clock.now());
-            self.checker.clock.release(&mut state.clock);
+            self.checker.clock.release_lock(&mut state.clock);
             self.tick_after_unlock(address, state.unlock());
         }
     }
 
     /// All that other threads did before they released `address` happens before what follows.
     pub fn acquire(&mut self, address: usize) {
+        self.checker.clock.note_look();
         if let Some(object) = self.detector.syncs.find(address) {
             self.flush();
             self.checker.clock.acquire(&object.lock().clock);

@@ -19,6 +19,14 @@ impl Thread {
     /// Checks the logged accesses now. Call it before anything that may block or end the process.
     #[inline]
     pub fn flush(&mut self) {
+        self.check_logged();
+        if !self.checker.hidden.is_empty() {
+            self.judge_hidden();
+        }
+    }
+
+    #[inline]
+    fn check_logged(&mut self) {
         if self.control().logged().len() > self.checked {
             self.check_log();
         }
@@ -39,10 +47,21 @@ impl Thread {
         });
         let by_site = accesses.len() == LOG_LENGTH;
         self.checked = logged.len();
-        self.detector
-            .shadow
-            .check_batch(&mut self.checker, &mut self.batch, accesses, by_site);
+        let shadow = &self.detector.shadow;
+        match self.owners() {
+            None => shadow.check_batch(&mut self.checker, &mut self.batch, accesses, by_site),
+            Some(owners) => self.check_shared_accesses(owners, accesses, by_site),
+        }
+        self.after_check();
+    }
+
+    /// Call after each check of plain accesses, before the clock changes, with no object locked.
+    #[inline]
+    pub(super) fn after_check(&mut self) {
         self.see_past_proxies();
+        if !self.checker.hidden.is_empty() {
+            self.sift_hidden();
+        }
     }
 
     #[inline]
@@ -62,7 +81,7 @@ impl Thread {
 
     /// The log has reached its limit.
     pub fn log_is_due(&mut self) {
-        self.flush();
+        self.check_logged();
         if self.checked == LOG_LENGTH {
             self.relock.give_up();
             self.filter.recycle_log(&mut self.checker.repeats);

@@ -25,9 +25,7 @@ impl Thread {
     /// A new block that a library may pass between threads by means that we cannot see.
     pub fn allocate_unchecked(&mut self, site: Site, start: usize, size: usize) {
         self.note_block(site, start, size);
-        self.detector
-            .shadow
-            .forget(&mut self.checker, start..start + size);
+        self.forget_accesses(start..start + size);
     }
 
     #[inline(always)]
@@ -41,6 +39,10 @@ impl Thread {
             context: label.context(),
             thread: self.id,
         });
+        if let Some(births) = (self.detector.modes.as_ref()).and_then(|modes| modes.births.as_ref())
+        {
+            births.note(start, self.checker.clock.now());
+        }
         self.checker.lists_made += size / PAGE;
         label
     }
@@ -82,16 +84,24 @@ impl Thread {
         let label = self.label(Description::new(site, AccessKind::Free, None));
         self.forget_logged(range.clone());
         self.check_range_in(epoch, range.clone(), label);
+        // Now, while the block can still be told from the next one here.
+        self.flush();
         self.detector.syncs.forget(range, &mut self.spare_objects);
     }
 
     /// The memory is new, or gone with no check: its past no longer matters.
     pub fn forget(&mut self, range: Range<usize>) {
         self.forget_logged(range.clone());
-        self.detector
-            .shadow
-            .forget(&mut self.checker, range.clone());
+        self.forget_accesses(range.clone());
         self.detector.syncs.forget(range, &mut self.spare_objects);
+    }
+
+    #[inline]
+    fn forget_accesses(&mut self, range: Range<usize>) {
+        match self.owners() {
+            None => self.detector.shadow.forget(&mut self.checker, range),
+            Some(owners) => self.renew(owners, range),
+        }
     }
 
     #[inline]

@@ -5,12 +5,14 @@ mod atomics;
 mod delegation;
 mod freed;
 mod handle;
+mod hidden;
 mod ignoring;
 mod labels;
 mod life;
 mod locks;
 mod log;
 mod memory;
+mod ownership;
 mod pause;
 mod relock;
 mod reporting;
@@ -18,7 +20,7 @@ mod reporting;
 use alloc::{sync::Arc, vec::Vec};
 use core::ops::Range;
 
-use deadheat_model::{Fences, Tick};
+use deadheat_model::{Ending, Fences, Tick};
 
 pub use self::handle::{Entered, ThreadHandle};
 pub use self::ignoring::{Ignorable, OpenIgnore};
@@ -82,6 +84,12 @@ impl Thread {
     /// Ends the epoch, after a release. The log must have been checked before that release.
     #[inline]
     fn tick(&mut self) {
+        self.end_segment(Ending::Release);
+        self.start_epoch();
+    }
+
+    #[inline]
+    fn start_epoch(&mut self) {
         self.advance_clock();
         self.relock.give_up();
         self.filter.clear();

@@ -43,7 +43,7 @@ impl Relock {
 }
 
 impl Thread {
-    /// Like [`Self::tick`], after the unlock that left `mutex` at `version`.
+    /// Like [`Self::start_epoch`], after the unlock that left `mutex` at `version`.
     #[inline]
     pub(super) fn tick_after_unlock(&mut self, mutex: usize, version: u32) {
         if self.relock.last_unlock.is_none() && *self.relock.confidence(mutex) >= CONFIDENT {
@@ -51,9 +51,10 @@ impl Thread {
             self.filter.set_aside(&mut self.checker.repeats);
             self.rewind_log();
         } else {
-            self.tick();
+            self.start_epoch();
         }
-        self.relock.last_unlock = Some((mutex, version));
+        // The other modes do tell the two sections apart.
+        self.relock.last_unlock = self.detector.modes.is_none().then_some((mutex, version));
     }
 
     /// The thread has locked `mutex`, and found it at `version`. The log is checked.

@@ -2,27 +2,49 @@
 
 use alloc::vec::Vec;
 
-use deadheat_model::LockMode;
+use deadheat_model::{Certainty, LockMode, predict::Section};
 
 use super::Thread;
+use super::labels::MAX_FRAMES;
 use crate::bits;
-use crate::detector::Detector;
+use crate::detector::{Detector, History};
 use crate::race::{Access, HeapBlock, HeldLock, Race};
 use crate::shadow::Conflict;
-use crate::stamp::Stamp;
+use crate::stamp::{ContextId, Stamp};
 use crate::verdicts::Pair;
 
 impl Thread {
     /// Call with no lock of the runtime held.
     pub(super) fn report_races(&mut self) {
-        for conflict in self.checker.conflicts.drain(..) {
-            self.detector.report(conflict);
+        let mut conflicts = core::mem::take(&mut self.checker.conflicts);
+        for conflict in conflicts.drain(..) {
+            self.depend_on_racing_write(conflict.previous);
+            (self.detector).report(conflict, |race| self.add_own_knowledge(conflict, race));
+        }
+        self.checker.conflicts = conflicts;
+    }
+
+    fn add_own_knowledge(&mut self, conflict: Conflict, race: &mut Race) {
+        let detector = self.detector;
+        if conflict.certainty == Certainty::Predicted {
+            let describe = |Section { tick, hold }| {
+                let lock = detector.held_lock(ContextId(hold.taken_at), Some(hold.lock));
+                (detector.epochs.thread(tick.epoch()), lock)
+            };
+            race.swap = (self.sections_to_swap(conflict.previous)).map(|it| it.map(describe));
+        }
+        // If the access has only just been made, its callers are still there.
+        let stack = &mut race.current.stack;
+        if detector.settings.history == History::Site {
+            let callers = self.callers(stack.frames[0], MAX_FRAMES);
+            stack.truncated = callers.is_empty() || callers.len() == MAX_FRAMES;
+            stack.frames.extend(callers);
         }
     }
 }
 
 impl Detector {
-    fn report(&self, conflict: Conflict) {
+    fn report(&self, conflict: Conflict, complete: impl FnOnce(&mut Race)) {
         let part = 1 << conflict.extent.part_order;
         let minded = (bits::members(conflict.parts)
             .map(|index| conflict.extent.start + index * part))
@@ -36,6 +58,7 @@ impl Detector {
         let pair = Pair::new(
             stamps.map(|stamp| self.contexts.site_address(stamp.context())),
             stamps.map(|stamp| stamp.context()),
+            conflict.certainty,
         );
         if self.races.lock().count(pair, address) {
             return;
@@ -46,13 +69,16 @@ impl Detector {
             return;
         }
         let [current, previous] = stamps.map(|stamp| self.describe(stamp));
-        let race = Race {
+        let mut race = Race {
             address,
             current,
             previous,
             heap_block: self.heap_block(address),
             after_free,
+            certainty: conflict.certainty,
+            swap: None,
         };
+        complete(&mut race);
         let verdict = self.host.race(self, &race);
         self.races.lock().settle(pair, verdict);
     }
@@ -76,13 +102,7 @@ impl Detector {
                     .taken(id, stamp.epoch())
                     .nth(taken_since.count())
             };
-            let taken = self.contexts.get(id);
-            HeldLock {
-                address: self.contexts.only_lock(id).or_else(remembered),
-                mode: taken.description.lock_mode.unwrap_or(LockMode::Exclusive),
-                taken_at: taken.stack,
-                via: taken.description.site.via.copied(),
-            }
+            self.held_lock(id, self.contexts.only_lock(id).or_else(remembered))
         });
         Access {
             kind: context.description.kind,
@@ -91,6 +111,16 @@ impl Detector {
             locks: locks.collect::<Vec<_>>(),
             stack: context.stack,
             via: context.description.site.via.copied(),
+        }
+    }
+
+    fn held_lock(&self, taken_at: ContextId, address: Option<usize>) -> HeldLock {
+        let taken = self.contexts.get(taken_at);
+        HeldLock {
+            address,
+            mode: taken.description.lock_mode.unwrap_or(LockMode::Exclusive),
+            taken_at: taken.stack,
+            via: taken.description.site.via.copied(),
         }
     }
 

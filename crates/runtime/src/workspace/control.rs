@@ -190,6 +190,22 @@ impl Control {
         unsafe { core::slice::from_raw_parts(self.segment_base() as *const Cell<u64>, length) }
     }
 
+    /// Lets another thread empty the filter's entries for some bytes. The owner may just then be
+    /// filling one, which then stays.
+    pub(crate) fn evict_from_afar(&self, bytes: Range<usize>) {
+        // SAFETY: the mask is an aligned word, and every value of it is within the filter's room.
+        let mask = unsafe { self.filter_mask.as_ptr().read_volatile() } as usize;
+        for address in bytes.step_by(size_of::<u64>()) {
+            let entry = (self.segment_base() + (address & mask)) as *mut u64;
+            // SAFETY: as above. Zero is a valid entry at any time, and at worst costs a miss.
+            unsafe {
+                if entry.read_volatile() != 0 {
+                    entry.write_volatile(0);
+                }
+            }
+        }
+    }
+
     /// `bytes` is a power of two, at most the filter's capacity.
     #[inline]
     pub(crate) fn set_filter_bytes(&self, bytes: usize) {

@@ -88,6 +88,12 @@ impl Filter {
         self.control.recent.admit(shape, strength, self.generation)
     }
 
+    /// Makes the next access of any shape count as new.
+    #[inline]
+    pub fn forget_shapes(&mut self) {
+        self.next_generation();
+    }
+
     /// Empties a log that is checked, but remembers what to clear when the epoch ends.
     pub fn recycle_log(&mut self, repeats: &mut usize) {
         if self.set_aside.is_some() {
