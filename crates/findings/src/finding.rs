@@ -5,7 +5,7 @@ use alloc::{string::String, vec, vec::Vec};
 use serde::{Deserialize, Serialize};
 
 use crate::memory::Memory;
-use crate::race::{DataRace, InvalidFree, MissedRace};
+use crate::race::{DataRace, InvalidFree, MissedRace, UnbalancedIgnore};
 use crate::stack::Stack;
 use crate::sync::{
     Awaited, Deadlock, InHandler, LockOrderInversion, Misuse, SyncObject, ThreadLeak,
@@ -29,6 +29,7 @@ pub enum Kind {
     UseAfterFree(DataRace),
     InvalidFree(InvalidFree),
     MissedRace(MissedRace),
+    UnbalancedIgnore(UnbalancedIgnore),
     LockOrderInversion(LockOrderInversion),
     Deadlock(Deadlock),
     Misuse(Misuse),
@@ -54,6 +55,7 @@ impl Kind {
                 cycle.edges.iter().map(|edge| &edge.taken.action).collect()
             }
             Self::Deadlock(deadlock) => deadlock.waits.iter().map(|wait| &wait.action).collect(),
+            Self::UnbalancedIgnore(ignore) => ignore.actions.iter().collect(),
             Self::MissedRace(MissedRace { action, .. })
             | Self::InvalidFree(InvalidFree { action, .. })
             | Self::Misuse(Misuse { action, .. })

@@ -22,6 +22,7 @@ impl Kind {
             Self::UseAfterFree(_) => "use_after_free",
             Self::InvalidFree(_) => "invalid_free",
             Self::MissedRace(_) => "missed_race",
+            Self::UnbalancedIgnore(_) => "unbalanced_ignore",
             Self::LockOrderInversion(_) => "lock_order_inversion",
             Self::Deadlock(_) => "deadlock",
             Self::Misuse(_) => "misuse",

@@ -31,7 +31,7 @@ pub use key::Key;
 pub use memory::{Descriptor, ExternalObject, HeapBlock, Memory, Variable};
 pub use race::{
     Access, AccessKind, Cause, Certainty, DataRace, HeldLock, InvalidFree, LockMode, MissedRace,
-    Section,
+    Section, UnbalancedIgnore,
 };
 pub use source::source_line;
 pub use stack::{Frame, Location, ModuleOffset, Site, SourceLine, Stack, file_name};

@@ -144,3 +144,12 @@ pub struct InvalidFree {
     pub memory: Memory,
     pub action: Action,
 }
+
+/// Annotations that begin and end ignoring, and do not pair up.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct UnbalancedIgnore {
+    /// True if a thread has ended while it was ignoring. False for an end with no beginning.
+    pub left_open: bool,
+    /// The beginnings of which one has no end, or the one end.
+    pub actions: Vec<Action>,
+}

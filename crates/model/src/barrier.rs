@@ -25,6 +25,14 @@ impl Barrier {
         }
     }
 
+    /// Makes the barrier anew. Threads that have yet to depart keep the order of their round.
+    pub fn set_parties(&mut self, parties: u32) {
+        match self.is_occupied() {
+            true => self.parties = parties,
+            false => *self = Self::new(parties),
+        }
+    }
+
     /// Whether some thread has arrived and not yet departed.
     pub fn is_occupied(&self) -> bool {
         self.inside > 0

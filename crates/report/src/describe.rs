@@ -3,8 +3,8 @@
 use alloc::{boxed::Box, string::String, vec::Vec};
 
 use deadheat_findings::{
-    Access, AccessKind, Address, Cause, Certainty, DataRace, Finding, HeapBlock, HeldLock, Kind,
-    LockMode, Memory, Origin, Process, Section, Stack, Thread, ThreadId, Variable,
+    Access, AccessKind, Action, Address, Cause, Certainty, DataRace, Finding, HeapBlock, HeldLock,
+    Kind, LockMode, Memory, Origin, Process, Section, Stack, Thread, ThreadId, Variable,
 };
 use deadheat_model as model;
 use deadheat_runtime::{self as runtime, Detector, Race, Region};
@@ -93,6 +93,15 @@ impl Describer<'_> {
             via: lock.via.map(String::from),
             stack: self.stack(&lock.taken_at),
             created: None,
+        }
+    }
+
+    pub fn called(&mut self, called: runtime::Called) -> Action {
+        let (via, stack) = called.recall(self.detector);
+        Action {
+            thread: thread_id(called.thread),
+            via: via.map(String::from),
+            stack: self.stack(&stack),
         }
     }
 

@@ -8,6 +8,7 @@ use deadheat_model::Mode;
 
 use crate::arch::Simd;
 use crate::epochs::Epochs;
+use crate::excuses::Excuses;
 use crate::history::{Contexts, Heap};
 use crate::lock::Mutex;
 use crate::memory::NoAddressSpace;
@@ -66,7 +67,7 @@ pub struct Settings {
     pub history: History,
     /// Whether accesses from known contexts may wait in the log to be checked together.
     pub batch: bool,
-    /// Whether the host is shown the accesses.
+    /// Whether the host is shown the accesses from the start.
     pub watch: bool,
     pub simd: Simd,
     /// The resident size of the process, in bytes, near which past accesses are forgotten.
@@ -96,6 +97,7 @@ pub struct Detector {
     pub(crate) syncs: SyncTable,
     pub(crate) heap: Heap,
     pub(crate) contexts: Contexts,
+    pub(crate) excuses: Excuses,
     pub(crate) registry: Mutex<Registry>,
     pub(crate) workspaces: Mutex<Pool>,
     pub(crate) races: Mutex<Verdicts>,
@@ -103,6 +105,8 @@ pub struct Detector {
     pub(crate) reporting: Mutex<()>,
     /// Counts up to the point where logs start to be checked in batches.
     pub(crate) single_checks: AtomicUsize,
+    /// Whether the host is shown the accesses.
+    pub(crate) watching: AtomicBool,
     pub(crate) memory_drops: AtomicU64,
     /// The program has asked that no thread's accesses be checked for now.
     pub(crate) switched_off: AtomicBool,
@@ -124,11 +128,13 @@ impl Detector {
             syncs: SyncTable::new()?,
             heap: Heap::new()?,
             contexts: Contexts::new()?,
+            excuses: Excuses::default(),
             registry: Mutex::default(),
             workspaces: Mutex::new(Pool::new()),
             races: Mutex::default(),
             reporting: Mutex::new(()),
             single_checks: AtomicUsize::new(0),
+            watching: AtomicBool::new(settings.watch),
             memory_drops: AtomicU64::new(0),
             switched_off: AtomicBool::new(false),
         })))

@@ -13,6 +13,7 @@ mod arch;
 mod bits;
 mod detector;
 mod epochs;
+mod excuses;
 mod history;
 mod lock;
 mod memory;
@@ -32,6 +33,7 @@ mod workspace;
 
 pub use arch::Simd;
 pub use detector::{Detector, History, Host, Settings};
+pub use excuses::Expectation;
 pub use history::index;
 pub use lock::Mutex;
 pub use memory::{Allocator, NoAddressSpace};
@@ -40,5 +42,5 @@ pub use race::{
     Verdict,
 };
 pub use site::Site;
-pub use thread::{Entered, Finished, Ignorable, OpenIgnore, Thread, ThreadHandle};
+pub use thread::{Called, Entered, Finished, Ignorable, Parked, Thread, ThreadHandle};
 pub use workspace::control;

@@ -5,6 +5,7 @@ mod deadlock;
 mod escape;
 mod excerpt;
 mod frames;
+mod ignoring;
 mod memory;
 mod misuse;
 mod names;
@@ -42,6 +43,7 @@ impl Finding {
             }
             Kind::InvalidFree(free) => race::write_invalid_free_body(page, free, threads),
             Kind::MissedRace(missed) => race::write_missed_body(page, missed, threads),
+            Kind::UnbalancedIgnore(ignore) => ignoring::write_body(page, ignore, threads),
             Kind::LockOrderInversion(cycle) => deadlock::write_cycle(page, cycle, threads),
             Kind::Deadlock(deadlock) => deadlock::write_waits(page, deadlock, threads),
             Kind::Misuse(misuse) => misuse::write_body(page, misuse, threads),
@@ -57,6 +59,7 @@ impl Finding {
             Kind::UseAfterFree(race) => return race::write_use_after_free_title(page, race, style),
             Kind::InvalidFree(_) => "free of a pointer to no live block".into(),
             Kind::MissedRace(_) => "an expected race did not occur".into(),
+            Kind::UnbalancedIgnore(ignore) => ignoring::title(ignore).into(),
             Kind::LockOrderInversion(cycle) => deadlock::cycle_title(cycle),
             Kind::Deadlock(deadlock) => deadlock::title(deadlock),
             Kind::Misuse(misuse) => misuse::title(misuse, &self.threads),

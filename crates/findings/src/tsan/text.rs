@@ -12,7 +12,7 @@ use crate::race::{Access, LockMode};
 use crate::stack::{Frame, file_name};
 use crate::sync::{Awaited, Deadlock, InHandler, LockOrderInversion};
 use crate::text::Escaped;
-use crate::thread::{Thread, ThreadId};
+use crate::thread::{Action, Thread, ThreadId};
 
 /// The line before and after each report.
 pub const CLOSING: &str = "==================\n";
@@ -98,6 +98,9 @@ impl Writer<'_> {
         match &report.finding.kind {
             Kind::LockOrderInversion(cycle) => self.cycle(cycle),
             Kind::Deadlock(deadlock) => self.deadlock(deadlock),
+            Kind::UnbalancedIgnore(ignore) if ignore.left_open => {
+                self.open_ignores(&ignore.actions)
+            }
             Kind::SpoiledErrno(InHandler { signal, action, .. }) => {
                 self.text += &format!("  Signal {signal} handler invoked at:\n");
                 self.stack(action.call());
@@ -255,6 +258,24 @@ impl Writer<'_> {
             if origin.is_some() { " at:" } else { "" },
         );
         self.entry(Color::Thread, heading, origin.map(|origin| origin.call()));
+    }
+
+    fn open_ignores(&mut self, beginnings: &[Action]) {
+        let id = beginnings.first().map(|action| action.thread);
+        let thread = self.report.threads.iter().find(|it| Some(it.id) == id);
+        match thread.and_then(|thread| Some((thread, thread.created.as_ref()?))) {
+            None => self.text += &format!("{NAME}: main thread finished with ignores enabled\n"),
+            Some((thread, origin)) => {
+                let (who, name) = (label(thread.id), thread.name.as_deref().unwrap_or_default());
+                let line =
+                    format!("{NAME}: {who} {name} finished with ignores enabled, created at:");
+                self.line(Color::Thread, line);
+                self.stack(origin.call());
+            }
+        }
+        for action in beginnings {
+            self.entry(Color::Access, "Ignore was enabled at:", Some(action.call()));
+        }
     }
 
     fn cycle(&mut self, cycle: &LockOrderInversion) {

@@ -30,6 +30,7 @@ impl Report<'_> {
             Kind::UseAfterFree(race) => of_race(race, true),
             Kind::InvalidFree(_) => ("invalid free", c"invalid-free"),
             Kind::MissedRace(_) => ("missed an expected race", c"missed-race"),
+            Kind::UnbalancedIgnore(_) => ("unbalanced ignore", c"unbalanced-ignore"),
             Kind::LockOrderInversion(_) => (
                 "lock-order-inversion (potential deadlock)",
                 c"lock-order-inversion",

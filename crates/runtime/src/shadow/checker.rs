@@ -68,10 +68,7 @@ pub(crate) struct Checker {
 
 impl Checker {
     pub fn new(clock: ThreadClock, epochs: &'static Epochs, memory: ArenaCache) -> Self {
-        let mut horizon = Horizon::NOTHING;
-        if clock.now().epoch() < FIRST_SLOW_EPOCH {
-            horizon.0[clock.now().lane().index()] = Stamp::last_of(Epoch(FIRST_SLOW_EPOCH.0 - 1)).0;
-        }
+        let horizon = Self::first_horizon(&clock);
         Self {
             clock,
             conflicts: Vec::new(),
@@ -84,6 +81,21 @@ impl Checker {
             epochs,
             horizon,
         }
+    }
+
+    fn first_horizon(clock: &ThreadClock) -> Horizon {
+        let mut horizon = Horizon::NOTHING;
+        if clock.now().epoch() < FIRST_SLOW_EPOCH {
+            horizon.0[clock.now().lane().index()] = Stamp::last_of(Epoch(FIRST_SLOW_EPOCH.0 - 1)).0;
+        }
+        horizon
+    }
+
+    /// Goes on as the thread that has `clock`, and leaves the present clock in its place.
+    pub fn swap_clock(&mut self, clock: &mut ThreadClock) {
+        core::mem::swap(&mut self.clock, clock);
+        self.horizon = Self::first_horizon(&self.clock);
+        self.clock.repeat_news();
     }
 
     /// Brings the horizon up to the clock. One that lags only costs time.

@@ -5,6 +5,7 @@ mod checker;
 mod crowd;
 mod lines;
 mod list;
+mod moving;
 mod range;
 mod replicas;
 mod tree;

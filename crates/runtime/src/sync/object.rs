@@ -1,7 +1,7 @@
 //! One sync object, and its lock.
 #![allow(unsafe_code)]
 
-use alloc::boxed::Box;
+use alloc::{boxed::Box, collections::VecDeque};
 use core::cell::UnsafeCell;
 use core::ops::{Deref, DerefMut};
 use core::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize, Ordering, fence};
@@ -24,6 +24,8 @@ pub(crate) struct Extra {
     /// What the readers of a read-write lock have released.
     pub readers: SyncClock,
     pub barrier: Barrier,
+    /// What came before each item that is in an annotated queue, oldest first.
+    pub queue: VecDeque<SyncClock>,
     /// It is a lock that orders threads in every mode.
     pub orders: bool,
 }

@@ -185,6 +185,25 @@ impl SyncTable {
     /// Drops the objects in memory that is freed.
     #[inline]
     pub fn forget(&self, range: Range<usize>, spare: &mut SpareObjects) {
+        self.for_each_line(&range, |region, line| {
+            self.forget_in_line(region, line, &range, spare);
+        });
+    }
+
+    pub fn within(&self, range: Range<usize>) -> impl Iterator<Item = &SyncObject> {
+        let mut objects = Vec::new();
+        self.for_each_line(&range, |_, line| {
+            let all = (line..line + LINE)
+                .step_by(WORD)
+                .flat_map(|word| self.in_word(word));
+            objects.extend(all.filter(|object| range.contains(&object.address())));
+        });
+        objects.into_iter()
+    }
+
+    /// Visits the lines that may have objects.
+    #[inline(always)]
+    fn for_each_line(&self, range: &Range<usize>, mut visit: impl FnMut(&Region, usize)) {
         for (span, pages) in bits::pieces(range.clone(), PAGE) {
             let Some(region) = self.regions.get(span) else {
                 continue;
@@ -196,7 +215,7 @@ impl SyncTable {
                     .next()
                     .map_or(0, |(_, lines)| lines);
                 for line in bits::members(lines & region.lines(page).load(Relaxed)) {
-                    self.forget_in_line(region, page + line * LINE, &range, spare);
+                    visit(region, page + line * LINE);
                 }
             }
         }

@@ -79,7 +79,7 @@ impl Thread {
 
     #[inline]
     pub(super) fn check_range_in(&mut self, epoch: Epoch, range: Range<usize>, label: Label) {
-        if self.detector.settings.watch {
+        if self.detector.watching.load(Relaxed) {
             self.show(label, range.clone());
         }
         self.record_range(range, Stamp::new(epoch, label));

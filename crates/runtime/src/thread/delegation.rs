@@ -71,7 +71,7 @@ impl Thread {
         self.checker.proxies_met.clear();
     }
 
-    fn return_uses(&mut self, word: usize) {
+    pub(super) fn return_uses(&mut self, word: usize) {
         for object in self.detector.syncs.in_word(word) {
             let mut state = object.lock();
             let (address, uses) = (object.address(), core::mem::take(&mut state.uses));

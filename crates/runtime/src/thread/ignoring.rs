@@ -5,11 +5,8 @@ use core::sync::atomic::Ordering::Relaxed;
 
 use deadheat_model::{AccessKind, Strength};
 
-use super::Thread;
-use crate::history::Description;
-use crate::race::Stack;
+use super::{Called, Thread};
 use crate::site::Site;
-use crate::stamp::ContextId;
 
 /// How many places that began to ignore are kept for a report.
 const PLACES: usize = 16;
@@ -32,14 +29,7 @@ pub(super) struct Ignoring {
     /// How many the runtime's host has open, of accesses.
     hosted: u32,
     /// Where stretches began since none of their kind was open.
-    places: Vec<(Ignorable, ContextId)>,
-}
-
-/// An annotation that may lack its end.
-pub struct OpenIgnore {
-    pub what: Ignorable,
-    pub via: Option<&'static str>,
-    pub stack: Stack,
+    places: Vec<(Ignorable, Called)>,
 }
 
 impl Thread {
@@ -69,8 +59,8 @@ impl Thread {
 
     /// Opens a stretch for an annotation at `site`. They nest.
     pub fn begin_annotated_ignore(&mut self, site: Site, what: Ignorable) {
-        let label = self.label(Description::new(site, AccessKind::Read, None));
-        let (ignoring, place) = (&mut self.ignoring, (what, label.context()));
+        let place = (what, self.called(site));
+        let ignoring = &mut self.ignoring;
         ignoring.annotated[what as usize] += 1;
         if ignoring.places.len() < PLACES && !ignoring.places.contains(&place) {
             ignoring.places.push(place);
@@ -105,19 +95,11 @@ impl Thread {
     }
 
     /// Ends all annotated stretches, and gives the places where they may have begun.
-    pub fn take_open_ignores(&mut self) -> Vec<OpenIgnore> {
+    pub fn take_open_ignores(&mut self) -> Vec<Called> {
         let places = core::mem::take(&mut self.ignoring.places);
         self.ignoring.annotated = [0; 4];
         self.show_ignoring();
-        let describe = |(what, id)| {
-            let context = self.detector.contexts.get(id);
-            OpenIgnore {
-                what,
-                via: context.description.site.via.copied(),
-                stack: context.stack,
-            }
-        };
-        places.into_iter().map(describe).collect()
+        places.into_iter().map(|(_, called)| called).collect()
     }
 
     /// Tells the miss routines and the clock what is ignored now.

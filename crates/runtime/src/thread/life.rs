@@ -12,6 +12,7 @@ use super::relock::Relock;
 use super::{Entered, Thread, ThreadHandle};
 use crate::detector::Detector;
 use crate::history::Description;
+use crate::race::ThreadId;
 use crate::registry::FreeLane;
 use crate::shadow::{Batch, Checker};
 use crate::site::Site;
@@ -32,6 +33,24 @@ impl Detector {
         self.new_thread(None, &SyncClock::default())
     }
 
+    /// The number and the clock of a new thread or fiber, and the last release in its lane.
+    pub(super) fn new_runner(
+        &'static self,
+        creator: Option<(&Thread, ContextId)>,
+        start: &SyncClock,
+    ) -> (ThreadId, ThreadClock, Tick) {
+        let mut registry = self.registry.lock();
+        let id = registry.add(creator.map(|(creator, context)| (creator.id, context)));
+        let lane = registry.take_lane(creator.map(|(creator, _)| &creator.checker.clock));
+        drop(registry);
+        let own_lane = lane.last_release.lane();
+        let now = Tick::new(own_lane, self.epochs.first(own_lane, id));
+        let mut clock = ThreadClock::new(now).in_mode(self.settings.mode);
+        clock.acquire(start);
+        clock.inherit(&lane.clock);
+        (id, clock, lane.last_release)
+    }
+
     fn new_thread(
         &'static self,
         creator: Option<(&Thread, ContextId)>,
@@ -44,15 +63,7 @@ impl Detector {
             control.set(Presence::Inside);
             handle.wait_out_pause();
         }
-        let mut registry = self.registry.lock();
-        let id = registry.add(creator.map(|(creator, context)| (creator.id, context)));
-        let lane = registry.take_lane(creator.map(|(creator, _)| &creator.checker.clock));
-        drop(registry);
-        let own_lane = lane.last_release.lane();
-        let now = Tick::new(own_lane, self.epochs.first(own_lane, id));
-        let mut clock = ThreadClock::new(now).in_mode(self.settings.mode);
-        clock.acquire(start);
-        clock.inherit(&lane.clock);
+        let (id, clock, last_release) = self.new_runner(creator, start);
 
         let former = handle.thread();
         // SAFETY: the pool gave us the block, so its former thread, if any, has retired.
@@ -76,7 +87,7 @@ impl Detector {
             spare_objects,
             index,
             checked: 0,
-            last_release: lane.last_release,
+            last_release,
             last_read: (0, 0, false),
             held: Vec::new(),
             relock: Relock::new(),
@@ -108,7 +119,7 @@ impl Thread {
         child
     }
 
-    fn release_all(&mut self) -> SyncClock {
+    pub(super) fn release_all(&mut self) -> SyncClock {
         self.flush();
         let mut clock = SyncClock::default();
         self.heeding(|thread| thread.checker.clock.release(&mut clock));

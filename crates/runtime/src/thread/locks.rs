@@ -3,7 +3,7 @@
 use alloc::sync::Arc;
 
 use bytemuck::Zeroable;
-use deadheat_model::{AccessKind, Barrier, Ending, LockMode, Strength};
+use deadheat_model::{AccessKind, Ending, LockMode, Strength};
 
 use super::Thread;
 use crate::history::{Description, LockHistory};
@@ -208,7 +208,8 @@ impl Thread {
             .lock()
             .extra
             .get_or_insert_default()
-            .barrier = Barrier::new(parties);
+            .barrier
+            .set_parties(parties);
     }
 
     pub fn barrier_arrive(&mut self, address: usize) {
@@ -249,7 +250,11 @@ impl Thread {
     }
 
     #[inline(always)]
-    fn releasing(&mut self, address: usize, release: impl FnOnce(&mut Self, &mut SyncState)) {
+    pub(super) fn releasing(
+        &mut self,
+        address: usize,
+        release: impl FnOnce(&mut Self, &mut SyncState),
+    ) {
         self.flush();
         let object = self.sync_object(address);
         release(self, &mut object.lock());

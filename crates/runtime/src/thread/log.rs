@@ -33,7 +33,7 @@ impl Thread {
     }
 
     fn check_log(&mut self) {
-        if self.detector.settings.watch {
+        if self.detector.watching.load(Relaxed) {
             self.show_log();
         }
         let logged = self.control().logged();

@@ -97,7 +97,7 @@ impl Thread {
     }
 
     #[inline]
-    fn forget_accesses(&mut self, range: Range<usize>) {
+    pub(super) fn forget_accesses(&mut self, range: Range<usize>) {
         match self.owners() {
             None => self.detector.shadow.forget(&mut self.checker, range),
             Some(owners) => self.renew(owners, range),
@@ -105,7 +105,7 @@ impl Thread {
     }
 
     #[inline]
-    fn forget_logged(&mut self, range: Range<usize>) {
+    pub(super) fn forget_logged(&mut self, range: Range<usize>) {
         self.flush();
         self.filter.forget(range);
         self.rewind_log();

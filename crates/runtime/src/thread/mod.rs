@@ -1,8 +1,11 @@
 //! A thread of the program, and each thing that it can do.
 
 mod access;
+mod annotated;
 mod atomics;
+mod called;
 mod delegation;
+mod fiber;
 mod freed;
 mod handle;
 mod hidden;
@@ -22,8 +25,10 @@ use core::ops::Range;
 
 use deadheat_model::{Ending, Fences, Tick};
 
+pub use self::called::Called;
+pub use self::fiber::Parked;
 pub use self::handle::{Entered, ThreadHandle};
-pub use self::ignoring::{Ignorable, OpenIgnore};
+pub use self::ignoring::Ignorable;
 pub use self::life::Finished;
 use self::{ignoring::Ignoring, locks::Held, relock::Relock};
 use crate::detector::Detector;

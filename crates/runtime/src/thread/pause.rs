@@ -43,7 +43,7 @@ impl Entered {
         self.detector.workspaces.lock().set_paused(false);
     }
 
-    fn others(&self) -> Vec<ThreadHandle> {
+    pub(super) fn others(&self) -> Vec<ThreadHandle> {
         let workspaces = self.detector.workspaces.lock();
         let others = workspaces
             .all()
@@ -77,9 +77,22 @@ impl Entered {
 
     /// Checks every thread's log, and reports what that finds. For the end of the process.
     pub fn flush_all(&mut self) {
+        self.visit_others(|_, _| {});
+    }
+
+    /// Checks every thread's log, and then visits each other thread while all are kept out. It may
+    /// be in a miss routine, so its log must stay as it is.
+    pub(super) fn visit_others(&mut self, mut visit: impl FnMut(&mut Thread, &mut Thread)) {
         if self.pause_others() {
             // SAFETY: they are paused.
-            unsafe { self.flush_paused() };
+            unsafe {
+                self.flush_paused();
+                self.for_each_other(|this, other| {
+                    if !other.retired {
+                        visit(this, other);
+                    }
+                });
+            }
         }
         self.flush();
         self.report_races();
@@ -115,6 +128,7 @@ impl Entered {
         // SAFETY: there are no others.
         unsafe { self.for_each_other(inherit) };
         self.detector.races.lock().clear();
+        self.detector.excuses.after_fork_in_child();
         self.resume_others();
     }
 

@@ -16,6 +16,7 @@ use crate::verdicts::Pair;
 impl Thread {
     /// Call with no lock of the runtime held.
     pub(super) fn report_races(&mut self) {
+        self.excuse_conflicts();
         let mut conflicts = core::mem::take(&mut self.checker.conflicts);
         for conflict in conflicts.drain(..) {
             self.depend_on_racing_write(conflict.previous);

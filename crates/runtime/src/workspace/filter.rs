@@ -200,6 +200,14 @@ impl Filter {
         granules(&bytes).for_each(|granule| entry(entries, granule).set(0));
     }
 
+    /// Makes every next access count as new, unless what is set aside is taken back. It leaves the
+    /// log alone, so it suits a thread that is paused in a miss routine.
+    pub fn forget_marks(&mut self) {
+        self.next_generation();
+        let entries = self.control.filter_entries();
+        entries.iter().for_each(|entry| entry.set(0));
+    }
+
     /// Grows the filter if it is short of room. `repeats` counts accesses that were logged twice.
     fn adapt(&mut self, repeats: &mut usize) {
         let bytes = size_of_val(self.control.filter_entries());
