@@ -4,6 +4,7 @@
 use core::arch::asm;
 use core::ffi::{c_int, c_long};
 
+use bytemuck::Pod;
 use rustix::{process::getpid, thread::gettid};
 
 pub const PAGE: usize = 4096;
@@ -103,6 +104,38 @@ pub fn is_readable<T>(start: *const T, count: usize) -> bool {
     count != 0 && (start & !(PAGE - 1)..end).step_by(PAGE).all(probe)
 }
 
+/// A socket's option at the level `SOL_SOCKET`, or its first bytes.
+pub fn socket_option<T: Pod>(socket: c_int, option: c_int) -> Option<T> {
+    let (mut value, mut size) = (T::zeroed(), size_of::<T>() as libc::socklen_t);
+    let [socket, level, option] = [socket, libc::SOL_SOCKET, option].map(|it| it as usize);
+    let arguments = [
+        socket,
+        level,
+        option,
+        &raw mut value as usize,
+        &raw mut size as usize,
+    ];
+    // SAFETY: the kernel writes no more than `size` bytes, and any bytes are a `T`.
+    (unsafe { call(libc::SYS_getsockopt, arguments) } == 0).then_some(value)
+}
+
+/// The first bytes of a socket's own address or of its peer's, and the length of all of it.
+pub fn socket_name<T: Pod>(socket: c_int, of_peer: bool) -> Option<(T, usize)> {
+    let (mut name, mut size) = (T::zeroed(), size_of::<T>() as libc::socklen_t);
+    let number = if of_peer {
+        libc::SYS_getpeername
+    } else {
+        libc::SYS_getsockname
+    };
+    let arguments = [
+        socket as usize,
+        &raw mut name as usize,
+        &raw mut size as usize,
+    ];
+    // SAFETY: as above.
+    (unsafe { call(number, arguments) } == 0).then_some((name, size as usize))
+}
+
 pub fn exit(status: c_int) -> ! {
     loop {
         // SAFETY: the call takes no pointer.
@@ -112,7 +145,8 @@ pub fn exit(status: c_int) -> ! {
 
 /// # Safety
 /// The arguments suit the system call.
-unsafe fn call(number: c_long, arguments: [usize; 4]) -> isize {
+unsafe fn call<const N: usize>(number: c_long, given: [usize; N]) -> isize {
+    let arguments: [usize; 5] = core::array::from_fn(|at| given.get(at).copied().unwrap_or(0));
     let result;
     // SAFETY: the registers are those of the x86-64 system call convention.
     unsafe {
@@ -120,7 +154,7 @@ unsafe fn call(number: c_long, arguments: [usize; 4]) -> isize {
             "syscall",
             inlateout("rax") number as isize => result,
             in("rdi") arguments[0], in("rsi") arguments[1],
-            in("rdx") arguments[2], in("r10") arguments[3],
+            in("rdx") arguments[2], in("r10") arguments[3], in("r8") arguments[4],
             lateout("rcx") _, lateout("r11") _,
             options(nostack),
         );

@@ -3,8 +3,9 @@
 use alloc::{boxed::Box, string::String, vec::Vec};
 
 use deadheat_findings::{
-    Access, AccessKind, Action, Address, Cause, Certainty, DataRace, Finding, HeapBlock, HeldLock,
-    Kind, LockMode, Memory, Origin, Process, Section, Stack, Thread, ThreadId, Variable,
+    Access, AccessKind, Action, Address, Cause, Certainty, DataRace, Descriptor, Finding,
+    HeapBlock, HeldLock, Kind, LockMode, Memory, Origin, Process, Section, Stack, Thread, ThreadId,
+    Variable,
 };
 use deadheat_model as model;
 use deadheat_runtime::{self as runtime, Detector, Race, Region};
@@ -30,9 +31,10 @@ impl Describer<'_> {
 
     pub(crate) fn race(&mut self, race: &Race) -> Kind {
         let accesses = [&race.previous, &race.current].map(|access| self.access(access));
-        let memory = match &race.heap_block {
-            Some(block) => Memory::Heap(self.heap_block(block)),
-            None => self.memory(race.address),
+        let memory = match (self.descriptor(race), &race.heap_block) {
+            (Some(descriptor), _) => Memory::Descriptor(descriptor),
+            (None, Some(block)) => Memory::Heap(self.heap_block(block)),
+            (None, None) => self.memory(race.address),
         };
         let (kind, cause): (fn(_) -> _, _) = match race.after_free {
             true => (Kind::UseAfterFree, None),
@@ -54,6 +56,22 @@ impl Describer<'_> {
             }),
             accesses,
             memory,
+        })
+    }
+
+    fn descriptor(&mut self, race: &Race) -> Option<Descriptor> {
+        let (descriptor, opening_seen) = self.names.descriptor(race.address)?;
+        let opening = race.heap_block.as_ref().filter(|_| opening_seen);
+        let created = opening
+            .map(|block| self.heap_block(block))
+            .map(|block| Action {
+                thread: block.thread,
+                via: block.via,
+                stack: block.stack,
+            });
+        Some(Descriptor {
+            created,
+            ..descriptor
         })
     }
 

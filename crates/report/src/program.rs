@@ -2,7 +2,9 @@
 
 use alloc::string::String;
 
-use deadheat_findings::{Finding, Frame, Memory, SourceLine, Stack, Summary, ThreadId, Variable};
+use deadheat_findings::{
+    Descriptor, Finding, Frame, Memory, SourceLine, Stack, Summary, ThreadId, Variable,
+};
 use deadheat_runtime as runtime;
 use rustix::io;
 
@@ -68,6 +70,12 @@ pub trait Names {
     }
 
     fn source_line(&mut self, _frame: &Frame) -> Option<SourceLine> {
+        None
+    }
+
+    /// The descriptor that `address` stands for. Its opening is on record as an allocation there,
+    /// if the second result is true.
+    fn descriptor(&mut self, _address: usize) -> Option<(Descriptor, bool)> {
         None
     }
 

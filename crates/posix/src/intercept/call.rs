@@ -59,6 +59,11 @@ pub struct Event {
 }
 
 impl Event {
+    #[inline]
+    pub fn site(&self) -> Site {
+        self.site
+    }
+
     /// `count` is in elements, or in bytes for `c_void`.
     #[inline]
     pub fn read<T>(&mut self, start: *const T, count: usize) {

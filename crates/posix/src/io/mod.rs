@@ -1,10 +1,18 @@
 //! Ordering that passes through descriptors and streams, and the buffers that go with it.
 #![allow(unsafe_code)]
 
-mod channels;
+mod custom_streams;
+mod descriptors;
+mod epoll;
 mod format;
+mod messages;
+mod opening;
 mod printing;
 mod readiness;
+mod routes;
 mod scanning;
+mod sockets;
 mod streams;
 mod transfer;
+
+pub use descriptors::{closing, descriptor_at, using};

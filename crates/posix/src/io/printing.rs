@@ -2,17 +2,13 @@
 
 use core::ffi::{c_char, c_int};
 
-use super::channels::sending;
 use super::format;
-use super::streams::{Stream, printing, stdout};
+use super::streams::{Stream, printing_up_to, sending, stdout};
 use crate::intercept::variadic::{Arguments, variadic};
 use crate::intercept::x86_64::Caller;
 use crate::intercept::{Call, Event, Real, intercept};
 
 type Buffer = *mut c_char;
-
-/// How much a call is taken to print, when we must guess whether it will fill a stream's buffer.
-const LIKELY_LENGTH: usize = 512;
 
 #[derive(Clone, Copy)]
 enum Output {
@@ -34,8 +30,10 @@ unsafe fn print(
     unsafe {
         let unread = arguments.read();
         match output {
-            Output::Stream(stream) => printing(stream, LIKELY_LENGTH),
-            Output::Descriptor(descriptor) => call.note(|event| sending(event, descriptor)),
+            Output::Stream(stream) => {
+                printing_up_to(stream, || format::longest_output(format, unread))
+            }
+            Output::Descriptor(descriptor) => sending(descriptor),
             Output::Buffer(..) | Output::Allocated(_) => {}
         }
         let result = real();

@@ -1,86 +1,90 @@
-//! `poll`, `select` and `epoll`. Seeing a descriptor ready orders like reading from it.
+//! `poll` and `select`. Seeing a descriptor ready orders like reading from it.
 
 use core::ffi::{c_int, c_void};
 use core::slice;
 
-use deadheat_runtime::Thread;
-use libc::{fd_set, nfds_t, pollfd};
+use libc::{nfds_t, pollfd};
 
-use super::channels::{WAKERS, received};
-use crate::current::{flush, note};
-use crate::intercept::intercept;
+use super::descriptors::shared_route;
+use crate::current::flush;
+use crate::intercept::{Event, intercept};
 use crate::schedule;
 
 type Pointer = *mut c_void;
+/// Not `fd_set`, since a set may be larger or smaller than that.
+type Set = *mut u64;
 
 macro_rules! waits {
     ($(
-        $name:ident($($argument:ident: $type:ty),+) |$thread:ident| $ready:expr;
+        $name:ident($($argument:ident: $type:ty),+) |$event:ident, $found:ident| $ready:expr;
     )+) => {$(intercept! {
         |call, real|
         fn $name($($argument: $type),+) -> c_int {
             flush();
             schedule::sleeping();
-            let count = real($($argument),+);
-            if count > 0 {
-                note(|$thread| $ready);
+            let $found = real($($argument),+);
+            if $found >= 0 {
+                call.note(|$event| $ready);
             }
-            count
+            $found
         }
     })+};
 }
 
-unsafe fn polled(thread: &mut Thread, entries: *mut pollfd, count: nfds_t) {
+fn ready(event: &mut Event, descriptor: c_int) {
+    shared_route(event, descriptor).inspect(|route| route.receive(event));
+}
+
+unsafe fn polled(event: &mut Event, entries: *mut pollfd, count: nfds_t) {
+    if count == 0 {
+        return;
+    }
     // SAFETY: the kernel has just filled them in.
-    for entry in unsafe { slice::from_raw_parts(entries, count as usize) } {
-        if entry.revents & !libc::POLLOUT != 0 {
-            received(thread, entry.fd);
+    let entries = unsafe { slice::from_raw_parts(entries, count as usize) };
+    // The kernel read them before the wait, and so before what the wait has ordered.
+    event.read(entries.as_ptr(), entries.len());
+    for entry in entries.iter().filter(|entry| entry.revents != 0) {
+        if entry.revents != libc::POLLOUT {
+            ready(event, entry.fd);
         }
+        event.write(&raw const entry.revents, 1);
     }
 }
 
-unsafe fn selected(thread: &mut Thread, limit: c_int, readable: *mut fd_set) {
-    // Not `FD_ISSET`, since a set may be larger than `fd_set`.
-    let words = readable.cast::<u64>();
-    for descriptor in (0..limit).filter(|_| !words.is_null()) {
-        // SAFETY: the kernel has just filled in this many bits.
-        if unsafe { *words.add(descriptor as usize / 64) } >> (descriptor % 64) & 1 != 0 {
-            received(thread, descriptor);
+/// `sets` are those for reading, for writing and for exceptions. The kernel accepts a `limit` beyond
+/// their end, so we look only until all that it has `found` are seen.
+unsafe fn selected(event: &mut Event, limit: c_int, mut found: c_int, sets: [Set; 3]) {
+    let words = (limit as usize).div_ceil(64);
+    for descriptor in 0..limit {
+        if found <= 0 {
+            break;
         }
+        // SAFETY: the kernel has filled in the sets at least as far as the last that it found.
+        let has = |set: Set| unsafe {
+            !set.is_null() && *set.add(descriptor as usize / 64) >> (descriptor % 64) & 1 != 0
+        };
+        let [readable, writable, failed] = sets.map(has);
+        found -= c_int::from(readable) + c_int::from(writable) + c_int::from(failed);
+        if readable || failed {
+            ready(event, descriptor);
+        }
+    }
+    for set in sets.into_iter().filter(|set| !set.is_null()) {
+        event.write(set, words.min(libc::FD_SETSIZE / 64));
     }
 }
 
 waits! {
     poll(entries: *mut pollfd, count: nfds_t, timeout: c_int)
-        |thread| polled(thread, entries, count);
+        |event, found| polled(event, entries, count);
     __poll_chk(entries: *mut pollfd, count: nfds_t, timeout: c_int, room: usize)
-        |thread| polled(thread, entries, count);
+        |event, found| polled(event, entries, count);
     ppoll(entries: *mut pollfd, count: nfds_t, timeout: Pointer, mask: Pointer)
-        |thread| polled(thread, entries, count);
+        |event, found| polled(event, entries, count);
     __ppoll_chk(entries: *mut pollfd, count: nfds_t, timeout: Pointer, mask: Pointer, room: usize)
-        |thread| polled(thread, entries, count);
-    select(
-        limit: c_int, readable: *mut fd_set, writable: Pointer, failed: Pointer, timeout: Pointer
-    ) |thread| selected(thread, limit, readable);
-    pselect(
-        limit: c_int, readable: *mut fd_set, writable: Pointer, failed: Pointer, timeout: Pointer,
-        mask: Pointer
-    ) |thread| selected(thread, limit, readable);
-    epoll_wait(set: c_int, events: Pointer, room: c_int, timeout: c_int)
-        |thread| thread.acquire(WAKERS.address());
-    epoll_pwait(set: c_int, events: Pointer, room: c_int, timeout: c_int, mask: Pointer)
-        |thread| thread.acquire(WAKERS.address());
-    epoll_pwait2(set: c_int, events: Pointer, room: c_int, timeout: Pointer, mask: Pointer)
-        |thread| thread.acquire(WAKERS.address());
-}
-
-intercept! {
-    |call, real|
-
-    fn epoll_ctl(set: c_int, operation: c_int, descriptor: c_int, event: Pointer) -> c_int {
-        if operation != libc::EPOLL_CTL_DEL {
-            note(|thread| thread.release(WAKERS.address()));
-        }
-        real(set, operation, descriptor, event)
-    }
+        |event, found| polled(event, entries, count);
+    select(limit: c_int, readable: Set, writable: Set, failed: Set, timeout: Pointer)
+        |event, found| selected(event, limit, found, [readable, writable, failed]);
+    pselect(limit: c_int, readable: Set, writable: Set, failed: Set, timeout: Pointer, mask: Pointer)
+        |event, found| selected(event, limit, found, [readable, writable, failed]);
 }

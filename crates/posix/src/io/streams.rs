@@ -1,15 +1,15 @@
 //! `FILE` streams.
 //!
 //! The lock that each call takes inside libc orders nothing here: if it did, any two threads that
-//! print would hide their races. It counts where the program's own code runs under it.
+//! print would hide their races. `flockfile` does.
 
-use alloc::boxed::Box;
 use core::ffi::{c_char, c_int, c_void};
 
 use deadheat_model::LockMode;
 
-use super::channels::{closing, received, sending};
-use crate::current::{self, note};
+use super::descriptors::{closing, shared_route};
+use super::routes::Route;
+use crate::current::{self, note, process};
 use crate::intercept::{Call, intercept};
 use crate::strings::text::{Character, WHOLE};
 
@@ -19,13 +19,14 @@ pub struct Stream {
     flags: c_int,
     read_next: usize,
     read_end: usize,
-    bases: [usize; 2],
+    read_start: usize,
+    write_start: usize,
     write_next: usize,
     write_end: usize,
     buffer_start: usize,
     buffer_end: usize,
     links: [usize; 5],
-    descriptor: c_int,
+    pub descriptor: c_int,
 }
 
 type Pointer = *mut c_void;
@@ -35,20 +36,33 @@ unsafe extern "C" {
     pub static stdout: *mut Stream;
 }
 
-/// Before `length` bytes of output, which the stream may pass on at once.
-pub unsafe fn printing(stream: *mut Stream, length: usize) {
+/// Before output to a descriptor that libc makes for us. That is no use that could race.
+pub fn sending(descriptor: c_int) {
+    note(|thread| _ = shared_route(thread, descriptor).inspect(|route| route.send(thread)));
+}
+
+/// Before at most `length` bytes of output, which the stream may pass on at once.
+unsafe fn printing(stream: *mut Stream, length: usize) {
+    // SAFETY: the caller passes a stream.
+    unsafe { printing_up_to(stream, || length) }
+}
+
+pub unsafe fn printing_up_to(stream: *mut Stream, length: impl FnOnce() -> usize) {
     const UNBUFFERED: c_int = 0x2;
     const LINE_BUFFERED: c_int = 0x200;
     /// The buffer that a pipe or a socket gets on its first use.
     const FIRST_BUFFER: usize = 4096;
+    if !process::is_threaded() {
+        return;
+    }
     // SAFETY: the caller passes a stream. Another thread may be using it.
     let head = unsafe { stream.read_volatile() };
     let room = match head.buffer_end {
         0 => FIRST_BUFFER,
         end => end.saturating_sub(head.write_next),
     };
-    if head.flags & (UNBUFFERED | LINE_BUFFERED) != 0 || length >= room {
-        note(|thread| sending(thread, head.descriptor));
+    if head.flags & (UNBUFFERED | LINE_BUFFERED) != 0 || length() >= room {
+        sending(head.descriptor);
     }
 }
 
@@ -65,6 +79,15 @@ unsafe fn write_text(call: Call, text: *const c_char, stream: *mut Stream) {
         call.note(|event| event.read(text, length));
         printing(stream, length);
     }
+}
+
+unsafe fn closing_stream(call: Call, stream: *mut Stream) {
+    // SAFETY: the caller passes a stream.
+    let head = unsafe { stream.read_volatile() };
+    if head.write_next > head.write_start {
+        sending(head.descriptor);
+    }
+    closing(call, head.descriptor);
 }
 
 fn locked(call: Call, stream: *mut Stream) {
@@ -87,7 +110,8 @@ unsafe fn take<R>(stream: *mut Stream, real: impl FnOnce() -> (R, usize)) -> R {
     let (result, taken) = real();
     if taken > held || held == 0 {
         // SAFETY: as above.
-        note(|thread| received(thread, unsafe { (*stream).descriptor }));
+        let descriptor = unsafe { (*stream).descriptor };
+        note(|thread| _ = shared_route(thread, descriptor).inspect(|route| route.receive(thread)));
     }
     result
 }
@@ -144,42 +168,6 @@ unsafe fn read_delimited(
     }
 }
 
-/// The functions of a custom stream, which libc calls with the stream locked.
-#[derive(Clone, Copy)]
-#[repr(C)]
-struct Methods([Option<Method>; 4]);
-
-/// Read, write, seek and close take at most three words and give one.
-type Method = unsafe extern "C" fn(Pointer, usize, usize) -> isize;
-
-const CLOSE: usize = 3;
-
-struct Custom {
-    cookie: Pointer,
-    methods: Methods,
-}
-
-unsafe extern "C" fn relay<const METHOD: usize>(
-    custom: Pointer,
-    first: usize,
-    second: usize,
-) -> isize {
-    note(|thread| thread.acquire(custom as usize));
-    // SAFETY: the record lives until the stream is closed, and this is the program's own call.
-    unsafe {
-        let Custom { cookie, methods } = custom.cast::<Custom>().read();
-        let result = methods.0[METHOD].map_or(0, |method| method(cookie, first, second));
-        note(|thread| match METHOD {
-            CLOSE => {
-                thread.forget_sync(custom as usize);
-                drop(Box::from_raw(custom.cast::<Custom>()));
-            }
-            _ => thread.release(custom as usize),
-        });
-        result
-    }
-}
-
 intercept! {
     |call, real|
 
@@ -199,26 +187,13 @@ intercept! {
         real(stream);
     }
 
-    fn fopencookie(cookie: Pointer, mode: *const c_char, methods: Methods) -> *mut Stream {
-        let boxed = |_inside| Box::into_raw(Box::new(Custom { cookie, methods }));
-        let Some(custom) = current::enter().map(boxed) else { return real(cookie, mode, methods) };
-        let [read, write, seek, _] = methods.0;
-        let relays = [
-            read.and(Some(relay::<0> as Method)),
-            write.and(Some(relay::<1> as Method)),
-            seek.and(Some(relay::<2> as Method)),
-            Some(relay::<CLOSE> as Method),
-        ];
-        let stream = real(custom.cast(), mode, Methods(relays));
-        if stream.is_null() {
-            note(|_| drop(Box::from_raw(custom)));
-        }
-        stream
-    }
-
     fn fclose(stream: *mut Stream) -> c_int {
-        let descriptor = (*stream).descriptor;
-        note(|thread| closing(thread, descriptor));
+        closing_stream(call, stream);
+        real(stream)
+    }
+    fn pclose(stream: *mut Stream) -> c_int {
+        closing_stream(call, stream);
+        current::flush();
         real(stream)
     }
 
@@ -257,8 +232,9 @@ both_forms! {
     |call, real|
 
     fn [fflush fflush_unlocked](stream: *mut Stream) -> c_int {
-        if !stream.is_null() {
-            printing(stream, usize::MAX);
+        match stream.is_null() {
+            true => note(|thread| Route::to_anywhere().send(thread)),
+            false => printing(stream, usize::MAX),
         }
         real(stream)
     }
@@ -305,4 +281,25 @@ both_forms! {
     fn [getchar getchar_unlocked]() -> c_int {
         take(stdin, || (real(), 1))
     }
+}
+
+/// A wide stream has a buffer that programs are not shown, so any call may reach the descriptor.
+macro_rules! wide {
+    ($($step:ident: $($name:ident($($argument:ident),*))+;)+) => {$($(intercept! {
+        |call, real|
+        fn $name($($argument: usize,)* stream: *mut Stream) -> usize {
+            $step(stream, || real($($argument,)* stream))
+        }
+    })+)+};
+}
+
+unsafe fn giving<R>(stream: *mut Stream, real: impl FnOnce() -> R) -> R {
+    // SAFETY: the caller passes a stream.
+    unsafe { printing(stream, usize::MAX) };
+    real()
+}
+
+wide! {
+    giving: fputwc(character) putwc(character) fputws(text);
+    taking: fgetwc() getwc() fgetws(line, limit) __fgetws_chk(line, room, limit);
 }

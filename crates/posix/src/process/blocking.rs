@@ -5,9 +5,9 @@ use core::ffi::{c_int, c_long};
 
 use crate::current::flush;
 use crate::ending::{check_all_logs, exit_if_found};
-use crate::intercept::x86_64::dispatch;
-use crate::intercept::{Real, precede};
-use crate::schedule;
+use crate::intercept::x86_64::{Caller, dispatch};
+use crate::intercept::{Call, Real, precede};
+use crate::{io, schedule};
 
 fn before_sleep() {
     flush();
@@ -16,14 +16,14 @@ fn before_sleep() {
 
 precede! { before_sleep:
     sleep usleep nanosleep clock_nanosleep thrd_sleep sched_yield thrd_yield pause sigsuspend
-    wait wait3 wait4 waitpid waitid system popen pclose posix_spawn posix_spawnp vfork
-    flock lockf aio_suspend
+    waitid system posix_spawn posix_spawnp vfork lockf aio_suspend
 }
 
 /// Programs make these by number, since libc has no function for a futex.
 extern "C" fn syscall(
+    caller: Caller,
     number: c_long,
-    _: usize,
+    first: usize,
     operation: c_int,
     _: usize,
     timeout: usize,
@@ -34,6 +34,7 @@ extern "C" fn syscall(
             flush();
             schedule::before_futex(operation, timeout != 0);
         }
+        libc::SYS_close => io::closing(Call::new(caller.address(), &"syscall"), first as c_int),
         libc::SYS_execve | libc::SYS_execveat => check_all_logs(),
         libc::SYS_exit_group => exit_if_found(),
         _ => {}

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::arch::global_asm;
 
-use deadheat_findings::{Frame, Memory, SourceLine, Stack, ThreadId, Variable};
+use deadheat_findings::{Descriptor, Frame, Memory, SourceLine, Stack, ThreadId, Variable};
 use deadheat_report::Names;
 use deadheat_runtime::Mutex;
 use deadheat_symbols::{Symbolizer, library_name, on_large_stack};
@@ -88,6 +88,10 @@ impl Names for ElfNames {
 
     fn source_line(&mut self, frame: &Frame) -> Option<SourceLine> {
         self.0.source_line(frame)
+    }
+
+    fn descriptor(&mut self, address: usize) -> Option<(Descriptor, bool)> {
+        crate::io::descriptor_at(address)
     }
 
     fn static_data(&mut self, address: usize) -> Option<Memory> {

@@ -8,3 +8,4 @@ mod table;
 
 pub use actions::{watch_all, watch_faults, wrap_private};
 pub use deliver::{expect_no_thread, expect_thread, thread_arrived};
+pub use send::SENT;

@@ -5,11 +5,14 @@ use core::ffi::{c_int, c_void};
 use libc::{pid_t, pthread_t};
 
 use super::table::slot;
-use crate::current::{self, flush};
+use crate::current::{self, Channel, flush};
 use crate::ending;
 use crate::intercept::intercept;
 
 type Pointer = *mut c_void;
+
+/// Released with every signal, for those who take them from a descriptor.
+pub static SENT: Channel = Channel::new();
 
 fn sending(signal: c_int) {
     if signal == libc::SIGKILL {
@@ -17,7 +20,10 @@ fn sending(signal: c_int) {
         ending::check_all_logs();
     }
     if let Some(slot) = slot(signal) {
-        current::note(|thread| thread.release(slot.channel.address()));
+        current::note(|thread| {
+            thread.release(slot.channel.address());
+            thread.release(SENT.address());
+        });
     }
 }
 

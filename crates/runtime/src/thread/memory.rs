@@ -89,6 +89,14 @@ impl Thread {
         self.detector.syncs.forget(range, &mut self.spare_objects);
     }
 
+    /// An access that bypasses the filter and the log, for memory that others may make anew.
+    pub fn access_at_once(&mut self, site: Site, range: Range<usize>, kind: AccessKind) {
+        if !self.ignores(kind) {
+            let label = self.label(Description::new(site, kind, None));
+            self.check_range(range, label);
+        }
+    }
+
     /// The memory is new, or gone with no check: its past no longer matters.
     pub fn forget(&mut self, range: Range<usize>) {
         self.forget_logged(range.clone());
