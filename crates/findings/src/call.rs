@@ -6,6 +6,7 @@ use crate::finding::Kind;
 use crate::memory::Memory;
 use crate::race::{Access, HeldLock};
 use crate::stack::{Frame, Stack};
+use crate::sync::Creation;
 use crate::thread::{Action, Origin};
 
 #[derive(Clone, Copy, Debug)]
@@ -42,7 +43,14 @@ macro_rules! with_call {
     )+};
 }
 
-with_call!(Access, Action, HeldLock, Origin, crate::memory::HeapBlock);
+with_call!(
+    Access,
+    Action,
+    Creation,
+    HeldLock,
+    Origin,
+    crate::memory::HeapBlock
+);
 
 impl Memory {
     /// Where it was allocated or opened.

@@ -37,8 +37,8 @@ pub use source::source_line;
 pub use stack::{Frame, Location, ModuleOffset, Site, SourceLine, Stack, file_name};
 pub use summary::{Coverage, Sampled, Summary, Tally};
 pub use sync::{
-    Awaited, Deadlock, Harmless, InHandler, LockOrderInversion, Misuse, ObjectKind, OrderEdge,
-    Problem, SyncObject, Taking, ThreadLeak, Wait,
+    Awaited, Creation, Deadlock, Harmless, InHandler, LockOrderInversion, Misuse, ObjectKind,
+    OrderEdge, Problem, SyncObject, Taking, ThreadLeak, Wait,
 };
 pub use text::{Escaped, TextOptions};
 pub use thread::{Action, Origin, Thread, ThreadId};

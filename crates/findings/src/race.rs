@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::address::Address;
 use crate::memory::{Memory, Variable};
 use crate::stack::{Site, Stack};
+use crate::sync::Creation;
 use crate::thread::{Action, ThreadId};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -117,7 +118,7 @@ pub struct HeldLock {
     pub stack: Stack,
     /// The call that initialised it, if that is known.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub created: Option<Action>,
+    pub created: Option<Creation>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

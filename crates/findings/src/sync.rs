@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::address::Address;
 use crate::memory::Memory;
 use crate::race::LockMode;
+use crate::stack::Stack;
 use crate::thread::{Action, ThreadId};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -14,8 +15,14 @@ pub struct SyncObject {
     pub kind: ObjectKind,
     pub address: Address,
     pub memory: Memory,
-    /// The call that initialised it, or else the earliest use that is known.
-    pub created: Option<Action>,
+    pub created: Option<Creation>,
+}
+
+/// The call that initialised an object, or else its first use.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Creation {
+    pub via: Option<String>,
+    pub stack: Stack,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -124,7 +131,6 @@ pub enum Problem {
     WriteUnlockOfReadLocked,
     DestroyInUse,
     FreeInUse,
-    InitialiseInUse,
     InvalidObject,
     WrongKind,
     ThreadEndsWithLock,
@@ -136,6 +142,32 @@ pub enum Problem {
     /// A join or a detach of a thread that is detached.
     AlreadyDetached,
     NoSuchThread,
+}
+
+impl Problem {
+    /// As in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::UnlockNotHeld => "unlock_not_held",
+            Self::UnlockByOtherThread => "unlock_by_other_thread",
+            Self::DoubleLock => "double_lock",
+            Self::ReadLockOfWriteLocked => "read_lock_of_write_locked",
+            Self::WriteLockOfReadLocked => "write_lock_of_read_locked",
+            Self::ReadUnlockOfWriteLocked => "read_unlock_of_write_locked",
+            Self::WriteUnlockOfReadLocked => "write_unlock_of_read_locked",
+            Self::DestroyInUse => "destroy_in_use",
+            Self::FreeInUse => "free_in_use",
+            Self::InvalidObject => "invalid_object",
+            Self::WrongKind => "wrong_kind",
+            Self::ThreadEndsWithLock => "thread_ends_with_lock",
+            Self::ConditionWithTwoMutexes => "condition_with_two_mutexes",
+            Self::WaitWithoutMutex => "wait_without_mutex",
+            Self::JoinSelf => "join_self",
+            Self::AlreadyJoined => "already_joined",
+            Self::AlreadyDetached => "already_detached",
+            Self::NoSuchThread => "no_such_thread",
+        }
+    }
 }
 
 /// Threads from one line that ended, and were neither joined nor detached.

@@ -26,7 +26,7 @@ pub use nearest::nearest;
 pub use row::Row;
 pub use syntax::quote;
 pub use table::{Options, ROWS};
-pub use value::{Format, Mode, Simd, When};
+pub use value::{Deadlocks, Format, Mode, Simd, When};
 
 impl Options {
     /// The defaults, then the text of `TSAN_OPTIONS`, then that of `DEADHEAT_OPTIONS`.

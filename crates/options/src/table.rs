@@ -6,7 +6,7 @@ use alloc::{string::String, vec::Vec};
 use crate::{
     hold::{Hold, Holds},
     row::Row,
-    value::{Between, Format, Kind, Mode, Optional, Simd, Switch, Text, When},
+    value::{Between, Deadlocks, Format, Kind, Mode, Optional, Simd, Switch, Text, When},
 };
 
 macro_rules! table {
@@ -223,7 +223,11 @@ table! {
     /// With `format=tsan`, show the threads' creators too, as `deadheat` always does.
     print_full_thread_history: bool = false, shown "off", Switch, tsan true, rare;
 
-    /// Look for lock-order inversions and deadlocks.
+    /// Look for deadlocks, real and possible. `strict` also reports a lock-order inversion that
+    /// this run's threads could not have deadlocked on.
+    deadlocks: Deadlocks = Deadlocks::On, shown "on", Deadlocks::WORDS, tsan false;
+
+    /// Off, the same as `deadlocks=off`.
     detect_deadlocks: bool = true, shown "on", Switch, tsan true, rare;
 
     /// Honour the `Annotate*` functions.

@@ -175,6 +175,21 @@ impl Mode {
     ]);
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Deadlocks {
+    Off,
+    On,
+    Strict,
+}
+
+impl Deadlocks {
+    pub(crate) const WORDS: OneOf<Self> = OneOf(&[
+        ("on", Self::On),
+        ("off", Self::Off),
+        ("strict", Self::Strict),
+    ]);
+}
+
 /// The vector instructions that the runtime uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Simd {

@@ -3,7 +3,7 @@
 use alloc::{boxed::Box, string::String, vec::Vec};
 
 use deadheat_findings::{
-    Access, AccessKind, Action, Address, Cause, Certainty, DataRace, Descriptor, Finding,
+    Access, AccessKind, Action, Address, Cause, Certainty, Creation, DataRace, Descriptor, Finding,
     HeapBlock, HeldLock, Kind, LockMode, Memory, Origin, Process, Section, Stack, Thread, ThreadId,
     Variable,
 };
@@ -104,13 +104,12 @@ impl Describer<'_> {
         HeldLock {
             address: lock.address.map(Address::from),
             variable: lock.address.and_then(|address| self.variable(address)),
-            mode: match lock.mode {
-                model::LockMode::Exclusive => LockMode::Exclusive,
-                model::LockMode::Shared => LockMode::Shared,
-            },
+            mode: lock_mode(lock.mode),
             via: lock.via.map(String::from),
             stack: self.stack(&lock.taken_at),
-            created: None,
+            created: lock
+                .address
+                .and_then(|address| self.creation(self.detector.facts(address))),
         }
     }
 
@@ -121,6 +120,14 @@ impl Describer<'_> {
             via: via.map(String::from),
             stack: self.stack(&stack),
         }
+    }
+
+    pub fn creation(&mut self, facts: runtime::Facts) -> Option<Creation> {
+        let (via, stack) = self.detector.origin(facts)?;
+        Some(Creation {
+            via: via.map(String::from),
+            stack: self.stack(&stack),
+        })
     }
 
     pub fn heap_block(&mut self, block: &runtime::HeapBlock) -> HeapBlock {
@@ -190,4 +197,11 @@ impl Describer<'_> {
 
 pub fn thread_id(thread: runtime::ThreadId) -> ThreadId {
     ThreadId(thread.0.into())
+}
+
+pub fn lock_mode(mode: model::LockMode) -> LockMode {
+    match mode {
+        model::LockMode::Exclusive => LockMode::Exclusive,
+        model::LockMode::Shared => LockMode::Shared,
+    }
 }

@@ -24,7 +24,7 @@ mod wanted;
 use alloc::string::String;
 use core::fmt;
 
-pub use describe::{Describer, thread_id};
+pub use describe::{Describer, lock_mode, thread_id};
 pub use printer::{Parts, Printer};
 pub use program::{Names, Program};
 pub use reporter::{Fingerprint, Reporter};

@@ -24,9 +24,7 @@ fn is_class_wanted(kind: &Kind, options: &Options) -> bool {
         });
     }
     match (Subject::of(kind), kind.problem()) {
-        (_, Some(Problem::DestroyInUse | Problem::FreeInUse | Problem::InitialiseInUse)) => {
-            options.report_destroy_locked
-        }
+        (_, Some(Problem::DestroyInUse | Problem::FreeInUse)) => options.report_destroy_locked,
         (Subject::Mutex, _) => options.report_mutex_bugs,
         (Subject::Thread, Some(_)) => options.detect_invalid_join,
         (Subject::Thread, None) => options.report_thread_leaks,

@@ -19,6 +19,7 @@ use crate::registry::Registry;
 use crate::shadow::Shadow;
 use crate::site::Site;
 use crate::sync::SyncTable;
+use crate::thread::LockOrder;
 use crate::thread::Thread;
 use crate::verdicts::Verdicts;
 use crate::workspace::Pool;
@@ -95,6 +96,7 @@ pub struct Detector {
     pub(crate) shadow: Shadow,
     pub(crate) epochs: Epochs,
     pub(crate) syncs: SyncTable,
+    pub(crate) lock_order: LockOrder,
     pub(crate) heap: Heap,
     pub(crate) contexts: Contexts,
     pub(crate) excuses: Excuses,
@@ -126,6 +128,7 @@ impl Detector {
             shadow: Shadow::new(settings.simd)?,
             epochs: Epochs::new()?,
             syncs: SyncTable::new()?,
+            lock_order: LockOrder::new(),
             heap: Heap::new()?,
             contexts: Contexts::new()?,
             excuses: Excuses::default(),

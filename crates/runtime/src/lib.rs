@@ -42,5 +42,9 @@ pub use race::{
     Verdict,
 };
 pub use site::Site;
-pub use thread::{Called, Entered, Finished, Ignorable, Parked, Thread, ThreadHandle};
+pub use sync::{Facts, SyncKind, Trait};
+pub use thread::{
+    Abandoned, Called, Entered, Finished, Holding, Ignorable, Inversion, Parked, Thread,
+    ThreadHandle,
+};
 pub use workspace::control;

@@ -36,8 +36,6 @@ fn wording(problem: Problem) -> Wording {
             "An object may be destroyed only when no thread holds it or waits on it."),
         Problem::FreeInUse => ("free of {}, which is in use", ["Freed", "In use since a call"],
             "An object's memory may be freed only when no thread holds it or waits on it."),
-        Problem::InitialiseInUse => ("initialisation of {}, which is in use", ["Initialised", "In use since a call"],
-            "An object may be initialised only when no thread holds it or waits on it."),
         Problem::InvalidObject => ("use of {}, which is destroyed or was never initialised", ["Used", "Destroyed"],
             "An object must be initialised before it is used, and again after it is destroyed."),
         Problem::WrongKind => ("use of {} as another kind of object", ["Used", "Initialised"],

@@ -13,6 +13,7 @@ use crate::call::Call;
 use crate::finding::{Finding, Kind};
 use crate::memory::Memory;
 use crate::race::{Access, AccessKind};
+use crate::sync::Creation;
 use crate::thread::{Action, Thread, ThreadId};
 
 pub const NAME: &str = "ThreadSanitizer";
@@ -69,11 +70,11 @@ impl<'a> Report<'a> {
         let held = self.accesses.iter().flat_map(|access| &access.locks);
         let held = held.map(|lock| Mutex {
             address: lock.address,
-            created: Some((lock.created.as_ref()).map_or(lock.call(), Action::call)),
+            created: Some((lock.created.as_ref()).map_or(lock.call(), Creation::call)),
         });
         let objects = self.finding.kind.objects().into_iter().map(|object| Mutex {
             address: Some(object.address),
-            created: object.created.as_ref().map(Action::call),
+            created: object.created.as_ref().map(Creation::call),
         });
         for mutex in held.chain(objects) {
             if self

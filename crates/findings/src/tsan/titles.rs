@@ -87,7 +87,7 @@ fn of_misuse(problem: Problem) -> Names {
             "read unlock of a write locked mutex",
             c"mutex-bad-read-unlock",
         ),
-        Problem::DestroyInUse | Problem::FreeInUse | Problem::InitialiseInUse => {
+        Problem::DestroyInUse | Problem::FreeInUse => {
             ("destroy of a locked mutex", c"locked-mutex-destroy")
         }
         Problem::InvalidObject | Problem::WrongKind => (

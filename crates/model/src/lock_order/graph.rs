@@ -164,13 +164,15 @@ impl Graph {
             self.forget(lock);
         }
         if self.edges > self.limits.edges / 2 {
-            self.clear();
+            (self.nodes, self.edges) = (Nodes::default(), 0);
         }
         self.nodes.retain(|_, node| degree(node) > 0);
         true
     }
 
-    pub fn clear(&mut self) {
-        (self.nodes, self.edges) = (Nodes::default(), 0);
+    /// Forgets all locks without touching their memory, which a forked process would have to copy.
+    pub fn abandon(&mut self) {
+        core::mem::forget(core::mem::take(&mut self.nodes));
+        self.edges = 0;
     }
 }

@@ -183,7 +183,7 @@ intercept! {
         result
     }
     fn funlockfile(stream: *mut Stream) {
-        note(|thread| thread.unlock(stream as usize));
+        note(|thread| _ = thread.unlock(stream as usize));
         real(stream);
     }
 

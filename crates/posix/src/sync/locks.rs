@@ -28,7 +28,7 @@ pub fn attempted(call: Call, lock: Object, mode: LockMode, error: c_int) -> c_in
 
 #[inline]
 pub fn unlocking(call: Call, lock: Object) {
-    call.note(|event| event.unlock(lock as usize));
+    call.note(|event| _ = event.unlock(lock as usize));
 }
 
 macro_rules! lockers {

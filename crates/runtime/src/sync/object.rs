@@ -8,6 +8,7 @@ use core::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize, Ordering, fence};
 
 use deadheat_model::{Barrier, SyncClock, Tick};
 
+use super::facts::Facts;
 use super::uses::Uses;
 use crate::lock::wait_until;
 
@@ -15,6 +16,7 @@ use crate::lock::wait_until;
 pub(crate) struct SyncState {
     pub clock: SyncClock,
     pub uses: Uses,
+    pub facts: Facts,
     pub extra: Option<Box<Extra>>,
 }
 
@@ -89,12 +91,14 @@ impl SyncObject {
         Tick::from_bits(self.first_release.load(Ordering::Relaxed))
     }
 
-    /// Makes the object as new.
-    pub fn reset(&self) {
+    /// Makes the object as new. Gives what was known of it.
+    pub fn reset(&self) -> Facts {
         let mut state = self.lock();
+        let facts = state.facts;
         *state = SyncState::default();
         self.first_release
             .store(Tick::ORIGIN.to_bits(), Ordering::Relaxed);
+        facts
     }
 
     /// Runs `load` without the lock. Gives its result with the version and the clock's bound at

@@ -7,6 +7,7 @@ use core::sync::atomic::{AtomicPtr, AtomicU32, AtomicU64};
 
 use bytemuck::Zeroable;
 
+use super::facts::Facts;
 use super::object::SyncObject;
 use crate::bits;
 use crate::lock::Mutex;
@@ -47,7 +48,11 @@ impl Region {
 
 /// One thread's stock of unused objects.
 #[derive(Default)]
-pub(crate) struct SpareObjects(Vec<u32>);
+pub(crate) struct SpareObjects {
+    spare: Vec<u32>,
+    /// The addresses of those that it has just dropped, if their end must be attended to.
+    pub notable: Vec<(usize, Facts)>,
+}
 
 #[derive(Default)]
 struct Stock {
@@ -132,7 +137,7 @@ impl SyncTable {
     }
 
     #[inline(never)]
-    fn make(&self, address: usize, SpareObjects(spare): &mut SpareObjects) -> &SyncObject {
+    fn make(&self, address: usize, SpareObjects { spare, .. }: &mut SpareObjects) -> &SyncObject {
         let region = self.regions.get_or_make(address);
         for (set, part) in [(region.lines(address), LINE), (region.pages(address), PAGE)] {
             let bit = 1 << (address / part % 64);
@@ -226,7 +231,7 @@ impl SyncTable {
         region: &Region,
         line: usize,
         range: &Range<usize>,
-        SpareObjects(spare): &mut SpareObjects,
+        SpareObjects { spare, notable }: &mut SpareObjects,
     ) {
         let (start, end) = (range.start.max(line), range.end.min(line + LINE));
         for word in (start.next_multiple_of(WORD)..end)
@@ -239,7 +244,10 @@ impl SyncTable {
                 word.swap(0, Acquire)
             };
             while let Some(object) = self.object(number) {
-                object.reset();
+                let facts = object.reset();
+                if facts.is_notable() {
+                    notable.push((object.address(), facts));
+                }
                 object.address.store(0, Relaxed);
                 spare.push(number);
                 number = object.next.load(Relaxed);

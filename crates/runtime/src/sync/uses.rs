@@ -4,12 +4,18 @@ use crate::stamp::Stamp;
 
 /// An object that is used fewer times than this between plain accesses is not busy.
 const BUSY: u8 = 4;
+const VACANT: [u8; 8] = [0; 8];
+
+#[inline(always)]
+fn decode(bytes: [u8; 8]) -> Stamp {
+    Stamp(u64::from_ne_bytes(bytes))
+}
 
 /// The stamps that are kept all have the same size and strength.
 #[derive(Default)]
 pub(crate) struct Uses {
-    /// Zero where vacant. The first is filled first.
-    stamps: [u64; 2],
+    /// The first is filled first. As bytes, so that no padding follows.
+    stamps: [[u8; 8]; 2],
     size: u8,
     count: u8,
 }
@@ -21,10 +27,8 @@ impl Uses {
     }
 
     pub fn stamps(&self) -> impl Iterator<Item = Stamp> {
-        self.stamps
-            .iter()
-            .filter(|&&stamp| stamp != 0)
-            .map(|&stamp| Stamp(stamp))
+        let stamps = self.stamps.into_iter().map(decode);
+        stamps.filter(|stamp| stamp.0 != 0)
     }
 
     /// Puts `stamp` in the place of a like access that it `follows`, if there is one.
@@ -36,8 +40,8 @@ impl Uses {
         let earlier = self
             .stamps
             .iter_mut()
-            .find(|held| **held != 0 && follows(Stamp(**held)));
-        earlier.map(|held| *held = stamp.0).is_some()
+            .find(|held| **held != VACANT && follows(decode(**held)));
+        earlier.map(|held| *held = stamp.0.to_ne_bytes()).is_some()
     }
 
     /// Counts an access that went to the shadow, and keeps it too if the object is busy and there
@@ -46,15 +50,15 @@ impl Uses {
         self.count = self.count.saturating_add(1);
         let first = self.size == 0 && self.count >= BUSY;
         if first {
-            (self.size, self.stamps[0]) = (size, stamp.0);
-        } else if self.suits(stamp, size.into()) && self.stamps[1] == 0 {
-            self.stamps[1] = stamp.0;
+            (self.size, self.stamps[0]) = (size, stamp.0.to_ne_bytes());
+        } else if self.suits(stamp, size.into()) && self.stamps[1] == VACANT {
+            self.stamps[1] = stamp.0.to_ne_bytes();
         }
         first
     }
 
     #[inline(always)]
     fn suits(&self, stamp: Stamp, size: usize) -> bool {
-        usize::from(self.size) == size && Stamp(self.stamps[0]).strength() == stamp.strength()
+        usize::from(self.size) == size && decode(self.stamps[0]).strength() == stamp.strength()
     }
 }

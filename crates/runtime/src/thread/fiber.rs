@@ -11,6 +11,7 @@ use deadheat_model::{Fences, ThreadClock, Tick};
 
 use super::Thread;
 use super::freed::Twin;
+use super::holdings::Discipline;
 use super::ignoring::Ignoring;
 use super::locks::Held;
 use crate::history::LockHistory;
@@ -24,6 +25,7 @@ pub struct Parked {
     fences: Fences,
     last_release: Tick,
     held: Vec<Held>,
+    discipline: Discipline,
     lock_signature: u32,
     lock_history: Option<Arc<LockHistory>>,
     ignoring: Ignoring,
@@ -49,6 +51,7 @@ impl Thread {
             fences: Fences::default(),
             last_release,
             held: Vec::new(),
+            discipline: Discipline::default(),
             lock_signature: 0,
             lock_history: None,
             ignoring: Ignoring::default(),
@@ -91,6 +94,7 @@ impl Thread {
         swap(&mut self.fences, &mut fiber.fences);
         swap(&mut self.last_release, &mut fiber.last_release);
         swap(&mut self.held, &mut fiber.held);
+        swap(&mut self.discipline, &mut fiber.discipline);
         fiber.lock_signature = self.control().lock_signature.replace(fiber.lock_signature);
         swap(&mut self.lock_history, &mut fiber.lock_history);
         swap(&mut self.ignoring, &mut fiber.ignoring);

@@ -28,6 +28,8 @@ pub(super) struct Ignoring {
     annotated: [u32; 4],
     /// How many the runtime's host has open, of accesses.
     hosted: u32,
+    /// How many operations of annotated locks are under way. Nothing in those counts.
+    lock_internals: u32,
     /// Where stretches began since none of their kind was open.
     places: Vec<(Ignorable, Called)>,
 }
@@ -55,6 +57,22 @@ impl Thread {
     pub fn end_ignoring(&mut self) {
         self.ignoring.hosted = self.ignoring.hosted.saturating_sub(1);
         self.show_ignoring();
+    }
+
+    pub fn begin_lock_internals(&mut self) {
+        self.ignoring.lock_internals += 1;
+        self.show_ignoring();
+    }
+
+    pub fn end_lock_internals(&mut self) {
+        self.ignoring.lock_internals = self.ignoring.lock_internals.saturating_sub(1);
+        self.last_read = (0, 0, false);
+        self.show_ignoring();
+    }
+
+    #[inline]
+    pub fn is_in_lock_internals(&self) -> bool {
+        self.ignoring.lock_internals > 0
     }
 
     /// Opens a stretch for an annotation at `site`. They nest.
@@ -106,6 +124,7 @@ impl Thread {
     pub(super) fn show_ignoring(&mut self) {
         let is_open = |what: Ignorable| self.ignoring.annotated[what as usize] > 0;
         let all = self.ignoring.hosted > 0
+            || self.is_in_lock_internals()
             || is_open(Ignorable::Accesses)
             || self.detector.switched_off.load(Relaxed);
         let control = self.control();
@@ -113,7 +132,7 @@ impl Thread {
         control
             .ignoring_writes
             .set(all || is_open(Ignorable::Writes));
-        let aloof = is_open(Ignorable::Synchronisation);
+        let aloof = is_open(Ignorable::Synchronisation) || self.is_in_lock_internals();
         self.checker.clock.set_aloof(aloof);
     }
 

@@ -90,6 +90,7 @@ impl Detector {
             last_release,
             last_read: (0, 0, false),
             held: Vec::new(),
+            discipline: Default::default(),
             relock: Relock::new(),
             lock_history: None,
             ignoring: Ignoring::default(),

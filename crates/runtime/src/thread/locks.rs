@@ -9,7 +9,7 @@ use super::Thread;
 use crate::history::{Description, LockHistory};
 use crate::site::Site;
 use crate::stamp::{ContextId, Label, Stamp};
-use crate::sync::{SyncObject, SyncState};
+use crate::sync::{Facts, SyncObject, SyncState};
 use crate::workspace::Shape;
 
 #[derive(Clone, Copy)]
@@ -30,7 +30,8 @@ impl Held {
 
 impl Thread {
     /// Call after the lock is taken. Taking it reads the lock, which races with its destruction.
-    pub fn lock(&mut self, site: Site, address: usize, mode: LockMode) {
+    /// Gives what was known of it before.
+    pub fn lock(&mut self, site: Site, address: usize, mode: LockMode) -> Facts {
         self.detector.syncs.prefetch(address);
         let kind = AccessKind::AtomicRead;
         let label = self.label(Description {
@@ -47,20 +48,18 @@ impl Thread {
                 self.make_lock_order(address);
             }
         }
-        match (self.detector.syncs.find(address), mode) {
-            (Some(object), LockMode::Exclusive) => {
-                self.check_initialised(object, address, label);
-                let mut state = object.lock();
-                self.acquire_lock(&state, mode);
-                self.note_relock(address, state.version());
-                self.record_use(&mut state.uses, label, address, 1);
-            }
-            (Some(object), LockMode::Shared) => {
-                self.check_initialised(object, address, label);
-                self.acquire_lock(&object.lock(), mode);
-                self.read_lock_word(address, label);
-            }
-            (None, _) => self.read_lock_word(address, label),
+        let object = self.sync_object(address);
+        self.check_initialised(object, address, label);
+        let mut state = object.lock();
+        let before = state.facts.add_holder();
+        self.acquire_lock(&state, mode);
+        if mode == LockMode::Exclusive {
+            self.note_relock(address, state.version());
+            self.record_use(&mut state.uses, label, address, 1);
+            drop(state);
+        } else {
+            drop(state);
+            self.read_lock_word(address, label);
         }
         let held = Held {
             address,
@@ -72,6 +71,7 @@ impl Thread {
             .lock_signature
             .update(|sum| sum.wrapping_add(held.signature()));
         self.remember_lock(address, self.stamp(label));
+        before
     }
 
     #[inline(always)]
@@ -152,22 +152,30 @@ impl Thread {
         history.push(address, stamp);
     }
 
-    /// Call before the lock is given up.
-    pub fn unlock(&mut self, address: usize) {
-        self.flush();
-        self.end_segment(Ending::Unlock(address));
-        let position = self.held.iter().rposition(|held| held.address == address);
-        let held = position.map(|position| match self.held.len() - position {
+    #[inline(always)]
+    pub(super) fn drop_held(&mut self, address: usize) -> Option<Held> {
+        let position = self.held.iter().rposition(|held| held.address == address)?;
+        let held = match self.held.len() - position {
             1 => self.held.swap_remove(position),
             _ => self.held.remove(position),
-        });
-        if let Some(held) = held {
-            self.control()
-                .lock_signature
-                .update(|sum| sum.wrapping_sub(held.signature()));
-        }
+        };
+        self.discipline.nest.release(position);
+        self.control()
+            .lock_signature
+            .update(|sum| sum.wrapping_sub(held.signature()));
+        Some(held)
+    }
+
+    /// Call before the lock is given up. False if the thread does not hold it.
+    pub fn unlock(&mut self, address: usize) -> bool {
+        self.flush();
+        self.end_segment(Ending::Unlock(address));
+        let held = self.drop_held(address);
         let object = self.sync_object(address);
         let mut state = object.lock();
+        if held.is_some() {
+            state.facts.remove_holder();
+        }
         if held.is_some_and(|held| held.mode == LockMode::Shared) {
             self.checker
                 .clock
@@ -179,6 +187,7 @@ impl Thread {
             self.checker.clock.release_lock(&mut state.clock);
             self.tick_after_unlock(address, state.unlock());
         }
+        held.is_some()
     }
 
     /// All that other threads did before they released `address` happens before what follows.
@@ -199,7 +208,7 @@ impl Thread {
     /// The object at `address` is destroyed, or made anew.
     pub fn forget_sync(&mut self, address: usize) {
         if let Some(object) = self.detector.syncs.find(address) {
-            object.reset();
+            self.bury(address, object.reset());
         }
     }
 

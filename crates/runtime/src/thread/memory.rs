@@ -86,7 +86,7 @@ impl Thread {
         self.check_range_in(epoch, range.clone(), label);
         // Now, while the block can still be told from the next one here.
         self.flush();
-        self.detector.syncs.forget(range, &mut self.spare_objects);
+        self.forget_syncs(range);
     }
 
     /// An access that bypasses the filter and the log, for memory that others may make anew.
@@ -101,7 +101,7 @@ impl Thread {
     pub fn forget(&mut self, range: Range<usize>) {
         self.forget_logged(range.clone());
         self.forget_accesses(range.clone());
-        self.detector.syncs.forget(range, &mut self.spare_objects);
+        self.forget_syncs(range);
     }
 
     #[inline]

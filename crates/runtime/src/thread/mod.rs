@@ -9,9 +9,11 @@ mod fiber;
 mod freed;
 mod handle;
 mod hidden;
+mod holdings;
 mod ignoring;
 mod labels;
 mod life;
+mod lock_order;
 mod locks;
 mod log;
 mod memory;
@@ -28,8 +30,11 @@ use deadheat_model::{Ending, Fences, Tick};
 pub use self::called::Called;
 pub use self::fiber::Parked;
 pub use self::handle::{Entered, ThreadHandle};
+pub use self::holdings::{Abandoned, Holding};
 pub use self::ignoring::Ignorable;
 pub use self::life::Finished;
+pub use self::lock_order::Inversion;
+pub(crate) use self::lock_order::LockOrder;
 use self::{ignoring::Ignoring, locks::Held, relock::Relock};
 use crate::detector::Detector;
 use crate::history::{LockHistory, index::Index};
@@ -56,6 +61,7 @@ pub struct Thread {
     /// The address and version of the last atomic whose clock was taken in, and whether acquired.
     last_read: (usize, u32, bool),
     held: Vec<Held>,
+    discipline: holdings::Discipline,
     relock: Relock,
     lock_history: Option<Arc<LockHistory>>,
     ignoring: Ignoring,

@@ -99,6 +99,25 @@ impl Entered {
         self.resume_others();
     }
 
+    /// Stops the others, and asks each in turn until one has an answer.
+    pub(super) fn find_in_others<T>(
+        &mut self,
+        ask: impl Fn(&mut Thread) -> Option<T>,
+    ) -> Option<T> {
+        let mut answer = None;
+        let visit = |_: &mut Thread, other: &mut Thread| {
+            if answer.is_none() && !other.retired {
+                answer = ask(other);
+            }
+        };
+        if self.pause_others() {
+            // SAFETY: they are paused.
+            unsafe { self.for_each_other(visit) };
+        }
+        self.resume_others();
+        answer
+    }
+
     /// Keeps the others out, so that the child gets no lock that is held, until one of the two
     /// `after_fork` methods is called. Stay entered until then.
     pub fn before_fork(&mut self) {

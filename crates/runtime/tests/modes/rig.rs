@@ -86,8 +86,10 @@ impl Rig {
                     thread.access(site, BASE + n * LINE, 4, AccessKind::Write);
                 }
                 // One lock has a site to itself, and the others share theirs.
-                Op::Lock(n, mode) => thread.lock(Site::new(LOCK_SITE + n.min(1)), lock(n), mode),
-                Op::Unlock(n, _) => thread.unlock(lock(n)),
+                Op::Lock(n, mode) => {
+                    _ = thread.lock(Site::new(LOCK_SITE + n.min(1)), lock(n), mode)
+                }
+                Op::Unlock(n, _) => _ = thread.unlock(lock(n)),
                 Op::Signal(n) => thread.release(FIRST_OBJECT + n * LINE),
                 Op::Wait(n) => thread.acquire(FIRST_OBJECT + n * LINE),
                 Op::Load => thread.atomic_load(site, FLAG, 4, order, || ()),
