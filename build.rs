@@ -35,6 +35,10 @@ const IMPLIED_CALLS: [&str; 6] = ["bcmp", "memcmp", "memcpy", "memmove", "memset
 /// How the names start of the runtime's own entry points, as against its stand-ins.
 const OWN_PREFIXES: [&str; 4] = ["__tsan_", "__deadheat_", "__sanitizer_", "Annotate"];
 
+/// The runtime must find these in an executable that has jemalloc or tcmalloc linked in.
+const ALLOCATOR_EXTRAS: &str =
+    "[drsx]allocx; mallocx; sdallocx; tc_malloc*; tc_free*; tc_*alloc; tc_*memalign;";
+
 /// Up to GCC 11, and from GCC 12.
 const LIBTSAN_NAMES: [&str; 2] = ["libtsan.so.0", "libtsan.so.2"];
 
@@ -186,7 +190,10 @@ fn join_runtime(out: &Path, archive: &Path, exports: &BTreeSet<String>) -> Resul
 }
 
 fn write_link_aids(out: &Path, exports: &BTreeSet<String>) -> Result<()> {
-    let list = format!("{{\n{}}};\n", each(exports, "  ", ";\n"));
+    let list = format!(
+        "{{\n{}  {ALLOCATOR_EXTRAS}\n}};\n",
+        each(exports, "  ", ";\n")
+    );
     fs::write(out.join("exports.list"), list)?;
 
     // Intercepted functions stay out of the stub: a library must get their versions from libc.

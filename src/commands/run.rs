@@ -1,10 +1,10 @@
 //! `deadheat run`.
 
-use std::{os::unix::process::ExitStatusExt, process::ExitCode};
+use std::{os::unix::process::ExitStatusExt, path, process::ExitCode};
 
 use anyhow::{Result, ensure};
 use clap::{ArgMatches, Command};
-use deadheat_options::Source;
+use deadheat_options::{Options, Source};
 
 use super::flags;
 use super::program::{self, Program};
@@ -22,11 +22,14 @@ pub fn command() -> Command {
 }
 
 pub fn run(matches: &ArgMatches) -> Result<ExitCode> {
-    let (options, text) = flags::read(matches)?;
+    let (options, mut text) = flags::read(matches)?;
     let program = match Program::prepare(matches)? {
         Ok(program) => program,
         Err(status) => return Ok(end_like(status)),
     };
+    if program.is_host {
+        text += &absolute_paths(&options)?;
+    }
     let mut command = program.command();
     if !text.is_empty() {
         command.env(Source::Deadheat.variable(), text);
@@ -46,4 +49,33 @@ pub fn run(matches: &ArgMatches) -> Result<ExitCode> {
         true => ExitCode::from(options.exitcode as u8),
         false => end_like(run.status),
     })
+}
+
+/// Every process under a host reads the options, in whatever folder it starts.
+fn absolute_paths(options: &Options) -> Result<String> {
+    let log_path =
+        (options.log_path.as_ref()).filter(|path| !matches!(&path[..], "stdout" | "stderr"));
+    // A file that is not here is looked for beside the executable.
+    let is_here = |path: &&String| path::Path::new(path).exists();
+    let paths = [
+        ("findings", options.findings.as_ref()),
+        ("log_path", log_path),
+        (
+            "suppressions",
+            options.suppressions.as_ref().filter(is_here),
+        ),
+        ("ignore", options.ignore.as_ref().filter(is_here)),
+    ];
+    let mut text = String::new();
+    for (name, path) in paths {
+        if let Some(path) = path
+            .map(path::absolute)
+            .transpose()?
+            .as_ref()
+            .and_then(|it| it.to_str())
+        {
+            text += &flags::pair(name, path)?;
+        }
+    }
+    Ok(text)
 }

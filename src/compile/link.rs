@@ -12,9 +12,10 @@ use super::{
 use crate::{cache::Cache, payload};
 
 /// The runtime looks these up in libstdc++ at run time, which it cannot do in a static copy.
-const STATIC_CXX_LIBRARY: [&str; 3] = [
+const STATIC_CXX_LIBRARY: [&str; 4] = [
     "--undefined=_ZSt17__throw_bad_allocv",
     "--undefined=_ZSt15get_new_handlerv",
+    "--wrap=_Unwind_DeleteException",
     "--wrap=_ZNSt15__exception_ptr13exception_ptr10_M_releaseEv",
 ];
 

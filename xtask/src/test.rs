@@ -15,7 +15,12 @@ const PACKAGES: &[&str] = &[
     "cmake",
     "g++",
     "git",
+    "libc++-22-dev",
+    "libc++abi-22-dev",
     "libclang-rt-22-dev",
+    "libglib2.0-dev",
+    "libgoogle-perftools-dev",
+    "libjemalloc-dev",
     "libleveldb-dev",
     "libsqlite3-dev",
     "libtool",
@@ -23,8 +28,16 @@ const PACKAGES: &[&str] = &[
     "lld-22",
     "llvm-22",
     "make",
+    "pkg-config",
     "python3-dev",
     "shellcheck",
+];
+
+/// Of the libraries that test programs use, where Debian puts them.
+const LIBRARY_HEADERS: [&str; 3] = [
+    "/usr/include/glib-2.0",
+    "/usr/include/python3.11",
+    "/usr/lib/x86_64-linux-gnu/glib-2.0/include",
 ];
 
 /// Runs every step, even after one has failed, and then names those that did.
@@ -87,7 +100,12 @@ fn clang_tidy(files: &[String], endings: &[&str], standard: &str) -> Command {
                 .iter()
                 .filter(|file| endings.iter().any(|ending| file.ends_with(ending))),
         )
-        .args(["--", standard, "-Itests/programs", "-march=x86-64-v4"]);
+        .args(["--", standard, "-Itests/programs", "-march=x86-64-v4"])
+        .args(
+            LIBRARY_HEADERS
+                .iter()
+                .flat_map(|folder| ["-isystem", folder]),
+        );
     command
 }
 

@@ -24,11 +24,20 @@ pub struct Coverage {
     pub state_drops: u64,
     /// How often the histories of different threads were merged for want of room.
     pub history_merges: u64,
+    /// Races that were not shown, since they are on calls of libc by a library that has atomics.
+    /// Such libraries have these in the usual course of things.
+    pub doubtful_in_libraries: u64,
+    /// Likewise, in the program's code, called by a library that has locks of its own.
+    pub doubtful_in_callbacks: u64,
 }
 
 impl Coverage {
     pub fn is_complete(&self) -> bool {
-        *self == Self::default()
+        let usual = Self {
+            doubtful_in_libraries: self.doubtful_in_libraries,
+            ..Self::default()
+        };
+        *self == usual
     }
 }
 

@@ -282,6 +282,7 @@ fn summaries() {
         sampled,
         state_drops: 1,
         history_merges: 12,
+        ..Coverage::default()
     };
     let text = |findings, coverage| {
         Summary {

@@ -69,6 +69,9 @@ table! {
     /// A file of code whose races are passed over: `obj:`, `src:`, `fun:` and `fun_r:` lines.
     ignore: Option<String> = None, shown "none", Text::FILE, tsan false;
 
+    /// Also report the races that a library which was not rebuilt may have prevented out of sight.
+    report_doubtful: bool = false, shown "off", Switch, tsan false, rare;
+
     /// Print a ready suppression after each finding.
     gen_suppressions: bool = false, shown "off", Switch, tsan false;
 

@@ -3,7 +3,7 @@
 use alloc::string::String;
 
 use deadheat_findings::{
-    Descriptor, Finding, Frame, Memory, SourceLine, Stack, Summary, ThreadId, Variable,
+    Coverage, Descriptor, Finding, Frame, Memory, SourceLine, Stack, Summary, ThreadId, Variable,
 };
 use deadheat_runtime as runtime;
 use rustix::io;
@@ -30,6 +30,9 @@ pub trait Program: Sync {
     fn is_checked(&self, _address: usize) -> bool {
         true
     }
+
+    /// Adds the ways in which this kind of process may have missed races.
+    fn add_coverage(&self, _coverage: &mut Coverage) {}
 
     /// The report, if the language has a form of its own.
     fn text(&self, _finding: &Finding) -> Option<String> {

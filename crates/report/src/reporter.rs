@@ -192,7 +192,8 @@ impl Reporter {
         if mem::replace(&mut self.ledger.lock().summarised, true) {
             return found;
         }
-        let coverage = coverage(detector);
+        let mut coverage = coverage(detector);
+        self.program.add_coverage(&mut coverage);
         let wanted = match self.options.summary {
             When::Always => true,
             When::Auto => found || !coverage.is_complete(),
@@ -259,5 +260,6 @@ fn coverage(detector: &Detector) -> Coverage {
         }),
         state_drops: statistics.memory_drops,
         history_merges: statistics.merged_threads,
+        ..Coverage::default()
     }
 }

@@ -9,7 +9,7 @@ tests! {
         a_program_linked_with_libtsan, the_older_name_of_libtsan, libtsan_leaves_libc_up_to_date,
         a_plain_program_links_a_checked_library, a_script_cannot_hide_a_finding,
         a_script_starts_a_program_with_its_own_runtime, a_run_with_no_checked_code_fails,
-        a_host_gets_our_signals, a_cache_that_cannot_be_named_in_ld_preload, a_python_extension,
+        relative_paths_hold_in_other_folders, a_host_gets_our_signals, a_cache_that_cannot_be_named_in_ld_preload, a_python_extension,
     ],
 }
 
@@ -19,7 +19,8 @@ const LIBRARY_AND_LOADER: &str =
 fn a_program_linked_with_libtsan(sandbox: &Sandbox) {
     sandbox
         .sh("gcc -g -fsanitize=thread main.c tally.c -o main; deadheat run ./main")
-        .finds_the_race();
+        .finds_the_race()
+        .says("WARNING: ThreadSanitizer: data race");
     sandbox
         .sh("deadheat run --findings found sh -c ./main || cat found/*")
         .prints("tally.c");
@@ -87,6 +88,14 @@ fn a_run_with_no_checked_code_fails(sandbox: &Sandbox) {
     for script in ["deadheat run sh -c 'ls | sort'", plain, only_linked] {
         sandbox.sh(script).is_refused(&["nothing was checked"]);
     }
+}
+
+fn relative_paths_hold_in_other_folders(sandbox: &Sandbox) {
+    sandbox.write("known", "race:tally_bump\n");
+    let run = "deadheat run --suppressions known sh -c './loader; cd /; ls'";
+    sandbox
+        .sh(&format!("{LIBRARY_AND_LOADER}{run}"))
+        .is_silent();
 }
 
 fn a_host_gets_our_signals(sandbox: &Sandbox) {

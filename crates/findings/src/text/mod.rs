@@ -133,6 +133,13 @@ fn write_coverage(page: &mut Page<'_>, coverage: &Coverage) {
             "the histories of different threads were merged {times} for want of room."
         ));
     }
+    let doubtful = coverage.doubtful_in_libraries + coverage.doubtful_in_callbacks;
+    if doubtful > 0 {
+        caveat(format!(
+            "a library that was not rebuilt may have ordered {}; report_doubtful=1 shows them.",
+            counted(doubtful, "unreported conflict")
+        ));
+    }
 }
 
 /// Rounds down, so that it never claims more than was checked.

@@ -29,6 +29,8 @@ pub struct Local {
     pub forking: Cell<Option<Entered>>,
     /// Signals that we have blocked until the thread leaves the runtime.
     pub deferred: AtomicU64,
+    /// The mutex of the `g_cond_wait` that the thread is in.
+    pub glib_wait: Cell<usize>,
     /// The innermost cleanup that unwinding must run.
     pub cleanup: Cell<*const ()>,
     /// The control word and the routine of a `pthread_once` that is about to run.

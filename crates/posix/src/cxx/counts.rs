@@ -5,7 +5,7 @@ use core::sync::atomic::{AtomicI32, Ordering::SeqCst};
 use deadheat_model::MemoryOrder::{AcqRel, Acquire};
 
 use crate::atomics;
-use crate::intercept::Call;
+use crate::intercept::{Call, Invocation, with_cleanup};
 
 /// Drops a reference, unless the count is down to `sole`. Then the caller is the last owner,
 /// ordered after all the others, and must have the library drop it.
@@ -33,4 +33,22 @@ pub enum Reference {
 /// Keeps an object alive across a library call that drops a reference out of our sight.
 pub fn hold(count: &AtomicI32) {
     count.fetch_add(1, SeqCst);
+}
+
+/// Runs a function that may drop a reference, of a count that is 0 for one owner. If that was the
+/// last, `destroy` runs in the library's place.
+///
+/// # Safety
+/// The caller of the function owns a reference.
+pub unsafe fn holding(invocation: Invocation, count: &AtomicI32, destroy: impl Fn()) -> usize {
+    hold(count);
+    let release = || {
+        if drop_unless_last(invocation.call, count, 0) == Reference::Last {
+            destroy();
+        }
+    };
+    // SAFETY: it is the program's call.
+    let result = with_cleanup(|| unsafe { invocation.proceed() }, release);
+    release();
+    result
 }

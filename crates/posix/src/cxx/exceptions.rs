@@ -4,7 +4,7 @@ use core::ffi::c_int;
 use core::sync::atomic::AtomicI32;
 
 use super::counts::{Reference, drop_unless_last, hold};
-use crate::intercept::{Call, intercept};
+use crate::intercept::{Call, Hook, Invocation, intercept};
 
 /// The head of `_Unwind_Exception`.
 #[repr(C)]
@@ -64,11 +64,9 @@ pointer_releases! {
     release_pointer_wrapped "__wrap__ZNSt15__exception_ptr13exception_ptr10_M_releaseEv"
 }
 
-intercept! {
-    |call, real|
-
-    /// The end of a handler.
-    fn delete_exception as "_Unwind_DeleteException"(header: *mut Header) {
+unsafe fn end_handler(call: Call, header: *mut Header) {
+    // SAFETY: the caller passes a live exception.
+    unsafe {
         match (*header).class {
             PRIMARY => release(call, header.byte_add(HEADER_TO_OBJECT).cast()),
             DEPENDENT => {
@@ -82,6 +80,20 @@ intercept! {
     }
 }
 
+intercept! {
+    |call, real|
+
+    fn delete_exception as "_Unwind_DeleteException"(header: *mut Header) {
+        end_handler(call, header);
+    }
+    /// A static libgcc overrides the other.
+    fn delete_exception_wrapped as "__wrap__Unwind_DeleteException" shown "_Unwind_DeleteException"(
+        header: *mut Header,
+    ) {
+        end_handler(call, header);
+    }
+}
+
 /// `std::runtime_error` or `std::logic_error`.
 #[repr(C)]
 struct Error {
@@ -90,12 +102,17 @@ struct Error {
     message: *const u64,
 }
 
+/// Dropping the message is all that the destructors do.
+unsafe fn has_last_message(call: Call, error: *const Error) -> bool {
+    // SAFETY: the caller passes a live error.
+    drop_unless_last(call, unsafe { &*(*error).message.sub(1).cast() }, 0) == Reference::Last
+}
+
 macro_rules! error_destructors {
     ($($shown:literal: $($name:ident $symbol:literal),+;)+) => {$($(intercept! {
         |call, real|
         fn $name as $symbol shown $shown(error: *mut Error) {
-            // Dropping the message is all that these destructors do.
-            if drop_unless_last(call, &*(*error).message.sub(1).cast(), 0) == Reference::Last {
+            if has_last_message(call, error) {
                 real(error);
             }
         }
@@ -107,4 +124,20 @@ error_destructors! {
         runtime_error "_ZNSt13runtime_errorD1Ev", runtime_error_base "_ZNSt13runtime_errorD2Ev";
     "std::logic_error::~logic_error":
         logic_error "_ZNSt11logic_errorD1Ev", logic_error_base "_ZNSt11logic_errorD2Ev";
+}
+
+pub static HOOKS: [Hook; 2] = [
+    Hook::new(&["_ZNSt13runtime_errorD1Ev"], destroy_error)
+        .shown("std::runtime_error::~runtime_error"),
+    Hook::new(&["_ZNSt11logic_errorD1Ev"], destroy_error).shown("std::logic_error::~logic_error"),
+];
+
+unsafe fn destroy_error(invocation: Invocation) -> usize {
+    // SAFETY: it is the program's call, on an error.
+    unsafe {
+        match has_last_message(invocation.call, invocation.arguments[0] as _) {
+            true => invocation.proceed(),
+            false => 0,
+        }
+    }
 }

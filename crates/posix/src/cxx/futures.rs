@@ -4,7 +4,7 @@ use core::mem::transmute;
 use core::sync::atomic::{AtomicI32, AtomicUsize, Ordering::SeqCst};
 
 use super::counts::{Reference, drop_unless_last, hold};
-use crate::intercept::{Call, intercept};
+use crate::intercept::{Call, Hook, intercept};
 
 /// `__future_base::_State_baseV2::_Make_ready`: a callback, and a weak pointer to the state.
 #[repr(C)]
@@ -70,6 +70,21 @@ unsafe extern "C" fn make_ready(request: *mut MakeReady) {
     }
 }
 
+fn take_over(request: &mut MakeReady) {
+    LIBRARY_CALLBACK.store(request.callback, SeqCst);
+    request.callback = make_ready as *const () as usize;
+}
+
+pub static HOOKS: [Hook; 1] = [Hook::new(
+    &["_ZNSt13__future_base13_State_baseV211_Make_ready6_M_setEv"],
+    // SAFETY: it is the program's call, on a request that only this thread has.
+    |invocation| unsafe {
+        let result = invocation.proceed();
+        take_over(&mut *(invocation.arguments[0] as *mut MakeReady));
+        result
+    },
+)];
+
 intercept! {
     |call, real|
 
@@ -77,7 +92,6 @@ intercept! {
         request: *mut MakeReady,
     ) {
         real(request);
-        LIBRARY_CALLBACK.store((*request).callback, SeqCst);
-        (*request).callback = make_ready as *const () as usize;
+        take_over(&mut *request);
     }
 }

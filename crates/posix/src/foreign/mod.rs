@@ -1,21 +1,17 @@
-//! Libraries that were not rebuilt.
+//! Libraries that were not rebuilt, and order threads by instructions that we do not see.
+//!
+//! Of those that we know, we hook the functions that do so. One that has locks of its own on
+//! `futex` counts as a whole as one channel. What is left is dealt with when a race is found.
+#![allow(unsafe_code)]
 
-use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
+mod allocators;
+mod boundary;
+mod doubt;
+mod futex;
+mod glib;
+mod glib_counts;
+mod libraries;
 
-use crate::loader::Loaded;
-use crate::{current, hosted};
-
-/// Looks at the objects that are new, if there are any. Call it outside the runtime.
-pub fn survey() {
-    static SURVEYED: AtomicU64 = AtomicU64::new(0);
-    Loaded::hold_still(|changes| {
-        if SURVEYED.load(Relaxed) != changes {
-            current::note(|_| {
-                SURVEYED.store(changes, Relaxed);
-                for loaded in Loaded::all() {
-                    hosted::notice(&loaded.object);
-                }
-            });
-        }
-    });
-}
+pub use doubt::{count_doubts, doubts};
+pub use futex::futex_call;
+pub use libraries::survey;

@@ -15,7 +15,7 @@ use crate::loader::SystemCode;
 pub type Block = *mut c_void;
 
 /// The detector tells blocks apart only if they start this far from each other.
-const SMALLEST: usize = 16;
+pub const SMALLEST: usize = 16;
 
 static MALLOC: Real<unsafe extern "C" fn(usize) -> Block> = Real::new("malloc");
 static FREE: Real<unsafe extern "C" fn(Block)> = Real::new("free");
@@ -33,7 +33,7 @@ fn obtain(call: Call, size: usize, real: impl Fn() -> Block) -> Block {
 }
 
 #[inline]
-fn allocated(call: Call, block: Block, size: usize) -> Block {
+pub fn allocated(call: Call, block: Block, size: usize) -> Block {
     if !block.is_null() {
         match call.enter() {
             Some(mut event) if SystemCode::contains(call.site.address) => {
@@ -56,7 +56,7 @@ fn stray(note: impl FnOnce(&Detector)) {
 
 /// Gives the size of the block, if we know it.
 #[inline]
-fn freeing(call: Call, block: Block) -> Option<usize> {
+pub fn freeing(call: Call, block: Block) -> Option<usize> {
     if block.is_null() {
         return None;
     }

@@ -9,7 +9,7 @@ mod mappings;
 mod operators;
 
 pub use freed::{is_still_free, stop_watching};
-pub use malloc::allocate;
+pub use malloc::{Block, SMALLEST, allocate, allocated, freeing};
 
 pub fn start() {
     extras::start();

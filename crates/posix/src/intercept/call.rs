@@ -28,9 +28,12 @@ impl Call {
         }
     }
 
-    /// `None` if the call is our own, or the thread is not being checked.
+    /// `None` if the call is our own or the allocator's, or the thread is not being checked.
     #[inline(always)]
     pub fn enter(self) -> Option<Event> {
+        if current::local().allocating.get() {
+            return None;
+        }
         current::enter().map(|thread| Event {
             thread,
             site: self.site,

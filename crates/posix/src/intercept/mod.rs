@@ -10,12 +10,18 @@
 
 mod call;
 mod cleanup;
+mod divert;
+mod hook;
+mod instruction;
 mod real;
 pub mod variadic;
 pub mod x86_64;
 
 pub use call::{Call, Event};
 pub use cleanup::with_cleanup;
+pub use divert::{divert_imports, hook_functions, hook_functions_if};
+pub use hook::{Hook, Invocation, Route};
+pub use instruction::Instruction;
 pub use real::Real;
 
 /// The symbol for a stand-in. Only the library for checked programs takes over the real name.
@@ -95,8 +101,8 @@ macro_rules! precede {
     )+};
 }
 
-/// The address of a function or table of the C++ library, be that linked statically, loaded at start-up or
-/// loaded later.
+/// The address of a function or table of the C++ library, be that linked statically, loaded at
+/// start-up or loaded later.
 macro_rules! cxx_function {
     ($name:literal) => {
         $crate::intercept::x86_64::optional_symbol!($name)

@@ -1,6 +1,7 @@
 //! The address ranges of loaded objects.
 
 use alloc::vec::Vec;
+use core::arch::global_asm;
 use core::ffi::{c_int, c_void};
 use core::ops::Range;
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -38,6 +39,27 @@ impl SystemCode {
             .iter()
             .any(|[start, length]| address.wrapping_sub(start.load(Relaxed)) < length.load(Relaxed))
     }
+}
+
+// The build puts these two around the runtime's code. Where it has not, as in unit tests, both are 0.
+global_asm!(
+    ".weak __deadheat_code_start, __deadheat_code_end",
+    ".pushsection .data.rel.ro.deadheat_own_code, \"aw\"",
+    ".balign 8",
+    ".globl __deadheat_own_code",
+    ".hidden __deadheat_own_code",
+    "__deadheat_own_code: .quad __deadheat_code_start, __deadheat_code_end",
+    ".popsection",
+);
+
+unsafe extern "C" {
+    #[link_name = "__deadheat_own_code"]
+    safe static OWN_CODE: [usize; 2];
+}
+
+/// The runtime's code.
+pub fn own_code() -> Range<usize> {
+    OWN_CODE[0]..OWN_CODE[1]
 }
 
 /// An object with its segments. It is good until the object is unloaded.

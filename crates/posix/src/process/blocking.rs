@@ -33,6 +33,7 @@ extern "C" fn syscall(
         libc::SYS_futex => {
             flush();
             schedule::before_futex(operation, timeout != 0);
+            return crate::foreign::futex_call as *const () as usize;
         }
         libc::SYS_close => io::closing(Call::new(caller.address(), &"syscall"), first as c_int),
         libc::SYS_execve | libc::SYS_execveat => check_all_logs(),

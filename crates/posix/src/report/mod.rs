@@ -19,7 +19,7 @@ use deadheat_runtime::{Detector, Race, Verdict};
 
 pub use self::program::{ThisProgram, die};
 use crate::current::uncancellable;
-use crate::{fatal, hosted, options};
+use crate::{fatal, foreign, hosted, options};
 
 static REPORTER: AtomicPtr<Reporter> = AtomicPtr::new(core::ptr::null_mut());
 
@@ -53,7 +53,7 @@ pub fn race(detector: &Detector, race: &Race) -> Verdict {
     if !hosted::has_checked_code() {
         return Verdict::Sites;
     }
-    uncancellable(|| reporter().race(detector, race))
+    foreign::doubts(race).unwrap_or_else(|| uncancellable(|| reporter().race(detector, race)))
 }
 
 /// Reports a finding, unless it is a repeat. False if the user has suppressed it. Call it inside

@@ -1,7 +1,6 @@
 //! Names for addresses, from the ELF files of the process.
 
 use alloc::vec::Vec;
-use core::arch::global_asm;
 
 use deadheat_findings::{Descriptor, Frame, Memory, SourceLine, Stack, ThreadId, Variable};
 use deadheat_report::Names;
@@ -11,22 +10,6 @@ use deadheat_symbols::{Symbolizer, library_name, on_large_stack};
 /// `_start` is a dozen instructions.
 const ENTRY_CODE_BYTES: usize = 48;
 const START_UP_LIBRARIES: &[&str] = &["libc.so.", "libpthread.so.", "ld-linux"];
-
-// The build puts these two around the runtime's code. Where it has not, as in unit tests, both are 0.
-global_asm!(
-    ".weak __deadheat_code_start, __deadheat_code_end",
-    ".pushsection .data.rel.ro.deadheat_own_code, \"aw\"",
-    ".balign 8",
-    ".globl __deadheat_own_code",
-    ".hidden __deadheat_own_code",
-    "__deadheat_own_code: .quad __deadheat_code_start, __deadheat_code_end",
-    ".popsection",
-);
-
-unsafe extern "C" {
-    #[link_name = "__deadheat_own_code"]
-    safe static OWN_CODE: [usize; 2];
-}
 
 static NAMES: Mutex<ElfNames> = Mutex::new(ElfNames(Symbolizer::new()));
 
@@ -67,7 +50,7 @@ impl ElfNames {
 impl Names for ElfNames {
     /// Leaves out Deadheat's own frames, and those that start the process or a thread.
     fn stack(&mut self, stack: &deadheat_runtime::Stack) -> Stack {
-        let own_code = OWN_CODE[0]..OWN_CODE[1];
+        let own_code = crate::loader::own_code();
         let calls = stack
             .frames
             .iter()

@@ -2,7 +2,7 @@
 
 use alloc::string::String;
 
-use deadheat_findings::Finding;
+use deadheat_findings::{Coverage, Finding};
 use deadheat_report::{Names, Program};
 use deadheat_symbols::{executable_path, library_name};
 use rustix::io::{self, Errno};
@@ -11,7 +11,7 @@ use rustix::process::{Signal, getpid, kill_process};
 use super::{hooks, names, test_cases};
 use crate::kernel::Action;
 use crate::loader::Object;
-use crate::{hosted, kernel, options};
+use crate::{foreign, hosted, kernel, options};
 
 pub struct ThisProgram;
 
@@ -50,6 +50,10 @@ impl Program for ThisProgram {
     fn is_checked(&self, address: usize) -> bool {
         let name = library_name(address).unwrap_or_default();
         Object::all().any(|object| object.path() == name.as_bytes() && object.is_checked())
+    }
+
+    fn add_coverage(&self, coverage: &mut Coverage) {
+        foreign::count_doubts(coverage);
     }
 
     fn reported(&self, finding: &Finding) {

@@ -1,0 +1,174 @@
+//! What kind of library each loaded object is, and what is done about it.
+
+use alloc::{boxed::Box, vec::Vec};
+use core::ops::Range;
+
+use deadheat_runtime::Mutex;
+
+use super::{allocators, boundary, futex, glib, glib_counts};
+use crate::current::{self, Channel};
+use crate::intercept::{Instruction, Route, divert_imports, hook_functions};
+use crate::loader::{Import, Loaded, SystemCode};
+use crate::{cxx, hosted};
+
+#[derive(Clone, Copy)]
+pub enum Kind {
+    /// We see or model all that it orders.
+    Understood,
+    /// It may have atomic instructions.
+    Unexamined,
+    HasAtomics,
+    HasFutexLocks(&'static Channel),
+}
+
+struct Library {
+    loaded: Loaded,
+    kind: Kind,
+}
+
+struct Libraries {
+    all: Vec<Library>,
+    /// The loader's count of changes, when `all` was last complete.
+    changes: u64,
+}
+
+// SAFETY: the pointers are to what the loader keeps for all threads.
+unsafe impl Send for Libraries {}
+
+static LIBRARIES: Mutex<Libraries> = Mutex::new(Libraries {
+    all: Vec::new(),
+    changes: 0,
+});
+
+/// Deals with the objects that are new, if there are any. Call it outside the runtime.
+pub fn survey() {
+    Loaded::hold_still(|changes| current::note(|_| LIBRARIES.lock().update(changes)));
+}
+
+/// The kind of the object that holds `address`. Call it inside the runtime.
+/// `examine` reads its code, if it is still `Unexamined`.
+pub fn kind_at(address: usize, examine: bool) -> Kind {
+    let all = &mut LIBRARIES.lock().all;
+    let Some(library) = all
+        .iter_mut()
+        .find(|it| it.loaded.extent.contains(&address))
+    else {
+        return Kind::Understood;
+    };
+    if examine && matches!(library.kind, Kind::Unexamined) && library.loaded.is_ready() {
+        // SAFETY: the loader has just said that the object is there.
+        let sweep = |code: Range<usize>| unsafe { Instruction::sweep(code) };
+        let mut instructions = library.loaded.code().flat_map(sweep).flatten();
+        library.kind = match instructions.any(|it| it.is_atomic) {
+            true => Kind::HasAtomics,
+            false => Kind::Understood,
+        };
+    }
+    library.kind
+}
+
+impl Libraries {
+    fn update(&mut self, changes: u64) {
+        if self.changes == changes {
+            return;
+        }
+        let mut present = Loaded::all();
+        if present.extract_if(.., |it| !it.is_ready()).count() == 0 {
+            self.changes = changes;
+        }
+        self.all.retain(|known| {
+            let same = present
+                .iter()
+                .position(|it| it.extent == known.loaded.extent);
+            same.map(|index| present.remove(index)).is_some()
+        });
+        let known = self.all.len();
+        for loaded in present {
+            hosted::notice(&loaded.object);
+            let kind = take_on(&loaded);
+            self.all.push(Library { loaded, kind });
+        }
+        for Library { loaded, .. } in self.all[known..]
+            .iter()
+            .filter(|it| !is_standard(&it.loaded))
+        {
+            let routed = |import: Import| Some((import.slot, self.route(loaded, &import)?));
+            divert_imports(
+                loaded,
+                &Vec::from_iter(loaded.object.imports().filter_map(routed)),
+            );
+        }
+    }
+
+    /// Where calls through `import` must go, if not straight to their function.
+    fn route(&self, importer: &Loaded, import: &Import) -> Option<Route> {
+        let defines = |library: &&Library| library.loaded.object.function(import.name()).is_some();
+        let is_futex = |library: &&Library| matches!(library.kind, Kind::HasFutexLocks(_));
+        let string_route = cxx::shared_string_route(import);
+        if string_route.is_none() && !self.all.iter().filter(is_futex).any(|it| defines(&it)) {
+            return None;
+        }
+        let is_aligned = import.slot.is_multiple_of(size_of::<usize>());
+        // SAFETY: the slot is a word of the importer's.
+        let value = is_aligned.then(|| unsafe { (import.slot as *const usize).read_volatile() })?;
+        let is_unbound = import.is_lazy && importer.extent.contains(&value);
+        let mut definers = self.all.iter().filter(defines);
+        let Library { loaded, kind } =
+            definers.find(|it| is_unbound || it.loaded.extent.contains(&value))?;
+        let original = loaded.object.function(import.name())?.start;
+        let is_sure =
+            value == original || is_unbound && !loaded.object.has_older_version_of(import.name());
+        let route = match kind {
+            _ if !is_sure || loaded.extent == importer.extent => None,
+            Kind::HasFutexLocks(channel) => Some(boundary::route(channel)),
+            _ => string_route.filter(|_| is_standard(loaded)),
+        };
+        route.map(|mut route| {
+            route.original = original;
+            route
+        })
+    }
+}
+
+/// Hooks what we know of a new object.
+fn take_on(loaded: &Loaded) -> Kind {
+    let object = &loaded.object;
+    let defines = |name: &str| object.function(name.as_bytes()).is_some();
+    let is_main = object.path().is_empty();
+    if object.has_runtime() && !is_main {
+        return Kind::Understood;
+    }
+    allocators::take_on(loaded);
+    if is_main {
+        cxx::hook_static_library(loaded);
+    }
+    if is_standard(loaded) {
+        cxx::hook_llvm_library(loaded);
+        return Kind::Understood;
+    }
+    if object.is_checked() {
+        return Kind::Understood;
+    }
+    if defines("g_mutex_lock") || defines("g_object_unref") {
+        hook_functions(loaded, &[&glib::HOOKS, &glib_counts::HOOKS]);
+        return Kind::HasAtomics;
+    }
+    // Every stack starts in the executable, and no program means to be ordered by its allocator.
+    match !is_main && !defines("malloc") && futex::is_called_by(loaded) {
+        true => Kind::HasFutexLocks(Box::leak(Box::new(Channel::new()))),
+        false => Kind::Unexamined,
+    }
+}
+
+/// Whether it is a part of the C or C++ implementation.
+fn is_standard(loaded: &Loaded) -> bool {
+    const NAMES: [&[u8]; 4] = [
+        b"libstdc++.so",
+        b"libc++.so",
+        b"libc++abi.so",
+        b"libgcc_s.so",
+    ];
+    let file = loaded.object.path().rsplit(|&byte| byte == b'/').next();
+    SystemCode::contains(loaded.extent.start)
+        || file.is_some_and(|file| NAMES.iter().any(|name| file.starts_with(name)))
+}
