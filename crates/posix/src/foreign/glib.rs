@@ -11,12 +11,13 @@ use deadheat_model::LockMode::Exclusive;
 use crate::current::{self, local};
 use crate::intercept::{Hook, Invocation};
 
-pub static HOOKS: [Hook; 12] = [
+pub static HOOKS: [Hook; 13] = [
     Hook::new(&["g_mutex_lock"], lock::<false>),
     Hook::new(&["g_mutex_trylock"], lock::<true>),
     Hook::new(&["g_mutex_unlock"], unlock),
     Hook::new(&["g_mutex_init", "g_mutex_clear"], renew),
     Hook::new(&["g_cond_wait", "g_cond_wait_until"], wait),
+    Hook::new(&["g_cond_signal", "g_cond_broadcast"], signal),
     Hook::new(
         &[
             "g_bit_lock",
@@ -81,13 +82,22 @@ unsafe fn renew(invocation: Invocation) -> usize {
 }
 
 unsafe fn wait(invocation: Invocation) -> usize {
-    let (call, mutex) = (invocation.call, invocation.arguments[1]);
+    let (call, [condition, mutex, ..]) = (invocation.call, invocation.arguments);
     call.note(|event| event.unlock(mutex));
     let outer = local().glib_wait.replace(mutex);
     // SAFETY: it is the program's call.
     let result = unsafe { invocation.proceed() };
     local().glib_wait.set(outer);
-    call.after(result, |event| event.lock(call.site, mutex, Exclusive))
+    call.after(result, |event| {
+        event.lock(call.site, mutex, Exclusive);
+        event.woken(condition, mutex);
+    })
+}
+
+unsafe fn signal(invocation: Invocation) -> usize {
+    current::note(|thread| thread.signal(invocation.arguments[0]));
+    // SAFETY: it is the program's call.
+    unsafe { invocation.proceed() }
 }
 
 unsafe fn acquire<const MAY_FAIL: bool>(invocation: Invocation) -> usize {

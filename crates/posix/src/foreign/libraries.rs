@@ -3,7 +3,7 @@
 use alloc::{boxed::Box, vec::Vec};
 use core::ops::Range;
 
-use deadheat_runtime::Mutex;
+use deadheat_runtime::{Mutex, Site};
 
 use super::{allocators, boundary, futex, glib, glib_counts};
 use crate::current::{self, Channel};
@@ -13,6 +13,7 @@ use crate::{cxx, hosted};
 
 #[derive(Clone, Copy)]
 pub enum Kind {
+    Checked,
     /// We see or model all that it orders.
     Understood,
     /// It may have atomic instructions.
@@ -43,6 +44,13 @@ static LIBRARIES: Mutex<Libraries> = Mutex::new(Libraries {
 /// Deals with the objects that are new, if there are any. Call it outside the runtime.
 pub fn survey() {
     Loaded::hold_still(|changes| current::note(|_| LIBRARIES.lock().update(changes)));
+}
+
+/// Whether the lock that `site` takes guards data that we do not see. A wait only takes back the
+/// lock of its caller, for whom libstdc++ may be waiting.
+pub fn locks_for_unchecked_code(site: Site) -> bool {
+    let is_wait = site.via.is_some_and(|name| name.contains("wait"));
+    !is_wait && !matches!(kind_at(site.address, false), Kind::Checked)
 }
 
 /// The kind of the object that holds `address`. Call it inside the runtime.
@@ -147,7 +155,7 @@ fn take_on(loaded: &Loaded) -> Kind {
         return Kind::Understood;
     }
     if object.is_checked() {
-        return Kind::Understood;
+        return Kind::Checked;
     }
     if defines("g_mutex_lock") || defines("g_object_unref") {
         hook_functions(loaded, &[&glib::HOOKS, &glib_counts::HOOKS]);

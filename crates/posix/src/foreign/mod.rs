@@ -14,4 +14,4 @@ mod libraries;
 
 pub use doubt::{count_doubts, doubts};
 pub use futex::futex_call;
-pub use libraries::survey;
+pub use libraries::{locks_for_unchecked_code, survey};

@@ -6,7 +6,7 @@ use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use deadheat_options::{Mode, Options, Simd, witness};
 use deadheat_runtime::{
-    Detector, History, Host, Race, Settings, Thread, Verdict, sampling::SCHEDULE,
+    Detector, History, Host, Race, Settings, Site, Thread, Verdict, sampling::SCHEDULE,
 };
 use rustix::process::{Resource, getrlimit};
 
@@ -126,6 +126,10 @@ impl Host for Process {
 
     fn minds_race_on(&self, bytes: Range<usize>) -> bool {
         !cxx::is_conversion_table(bytes)
+    }
+
+    fn locks_for_unchecked_code(&self, site: Site) -> bool {
+        foreign::locks_for_unchecked_code(site)
     }
 
     fn race(&self, detector: &Detector, race: &Race) -> Verdict {
