@@ -57,7 +57,7 @@ unsafe fn lock<const MAY_FAIL: bool>(invocation: Invocation) -> usize {
     // SAFETY: it is the program's call.
     let result = unsafe { invocation.proceed() };
     if !(is_waiting_with(mutex) || MAY_FAIL && result as c_int == 0) {
-        call.note(|event| event.lock(call.site, mutex, Exclusive));
+        call.note(|event| _ = event.lock(call.site, mutex, Exclusive));
     }
     result
 }
@@ -65,7 +65,7 @@ unsafe fn lock<const MAY_FAIL: bool>(invocation: Invocation) -> usize {
 unsafe fn unlock(invocation: Invocation) -> usize {
     let mutex = invocation.arguments[0];
     if !is_waiting_with(mutex) {
-        invocation.call.note(|event| event.unlock(mutex));
+        invocation.call.note(|event| _ = event.unlock(mutex));
     }
     // SAFETY: it is the program's call.
     unsafe { invocation.proceed() }
@@ -83,7 +83,7 @@ unsafe fn renew(invocation: Invocation) -> usize {
 
 unsafe fn wait(invocation: Invocation) -> usize {
     let (call, [condition, mutex, ..]) = (invocation.call, invocation.arguments);
-    call.note(|event| event.unlock(mutex));
+    call.note(|event| _ = event.unlock(mutex));
     let outer = local().glib_wait.replace(mutex);
     // SAFETY: it is the program's call.
     let result = unsafe { invocation.proceed() };
