@@ -33,7 +33,18 @@ const JOIN_SECTIONS: &str = "SECTIONS {
 const IMPLIED_CALLS: [&str; 6] = ["bcmp", "memcmp", "memcpy", "memmove", "memset", "strlen"];
 
 /// How the names start of the runtime's own entry points, as against its stand-ins.
-const OWN_PREFIXES: [&str; 4] = ["__tsan_", "__deadheat_", "__sanitizer_", "Annotate"];
+const OWN_PREFIXES: [&str; 10] = [
+    "__tsan_",
+    "__deadheat_",
+    "__sanitizer_",
+    "Annotate",
+    "WTFAnnotate",
+    "__wrap_Annotate",
+    "__wrap_WTFAnnotate",
+    "RunningOnValgrind",
+    "ThreadSanitizerQuery",
+    "ValgrindSlowdown",
+];
 
 /// The runtime must find these in an executable that has jemalloc or tcmalloc linked in.
 const ALLOCATOR_EXTRAS: &str =

@@ -21,7 +21,7 @@ pub fn check_all_logs() {
 
 /// Checks all logs and prints the summary. Says whether there was a finding, unless the run is not
 /// ours to conclude.
-fn conclude() -> Option<bool> {
+pub fn conclude() -> Option<bool> {
     let mut thread = process::is_owner().then(current::enter)??;
     thread.flush_all();
     Some(report::finish(thread.detector()))

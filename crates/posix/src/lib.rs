@@ -13,6 +13,7 @@ mod annotations;
 mod arch;
 mod atomics;
 mod buffers;
+mod contexts;
 mod current;
 mod cxx;
 mod ending;
@@ -26,6 +27,8 @@ mod kernel;
 #[cfg(panic = "abort")]
 mod landing_pads;
 mod loader;
+mod objects;
+mod obligations;
 mod options;
 mod process;
 mod report;

@@ -3,10 +3,13 @@
 use alloc::string::String;
 
 use deadheat_findings::{
-    Coverage, Descriptor, Finding, Frame, Memory, SourceLine, Stack, Summary, ThreadId, Variable,
+    Coverage, DataRace, Descriptor, Finding, Frame, Memory, SourceLine, Stack, Summary, ThreadId,
+    Variable,
 };
 use deadheat_runtime as runtime;
 use rustix::io;
+
+use crate::describe::Describer;
 
 pub trait Program: Sync {
     /// Runs `work` once, on a stack with room to spare.
@@ -33,6 +36,9 @@ pub trait Program: Sync {
 
     /// Adds the ways in which this kind of process may have missed races.
     fn add_coverage(&self, _coverage: &mut Coverage) {}
+
+    /// Adds to a race's description what only the program knows.
+    fn amend(&self, _describer: &mut Describer<'_>, _raw: &runtime::Race, _race: &mut DataRace) {}
 
     /// The report, if the language has a form of its own.
     fn text(&self, _finding: &Finding) -> Option<String> {

@@ -1,6 +1,7 @@
 //! What is particular to x86-64: the `gs` segment, and the routines that checked code calls most.
 
 mod calls;
+mod contexts;
 mod miss;
 mod sample;
 mod segment;
@@ -8,7 +9,9 @@ mod signature;
 mod sited;
 mod stack;
 
-pub use calls::{before_long_jump, in_signal_handler};
+pub use calls::{Calls, as_if_called_from, drop_calls_below, in_signal_handler};
+pub(crate) use contexts::define_coroutine_ending;
+pub use contexts::{coroutine_ending, long_jump_target, saved_stack_pointer, stack_pointer};
 pub use segment::{current, install, retire};
 pub(crate) use sited::with_return_address;
 pub use stack::{forget_code, unwind};

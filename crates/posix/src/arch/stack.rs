@@ -13,13 +13,17 @@ static UNWINDER: Unwinder = Unwinder::new();
 pub fn unwind(site: usize, stack: Range<usize>, visit: &mut dyn FnMut(usize) -> bool) {
     let mut own_frames = Some(0);
     let stack = Some(stack).filter(|stack| !stack.is_empty());
-    UNWINDER.unwind(Registers::here(), stack, |frame| match own_frames {
+    UNWINDER.unwind(Registers::here(), stack.clone(), |frame| match own_frames {
         None => visit(frame),
         Some(count) => {
             own_frames = (frame != site).then_some(count + 1);
             count < OWN_FRAMES
         }
     });
+    // The program has named a site that is not on the stack. Reports leave out our own frames.
+    if own_frames.is_some() {
+        UNWINDER.unwind(Registers::here(), stack, visit);
+    }
 }
 
 /// Call after a library is unloaded.

@@ -6,9 +6,10 @@ use core::ops::Range;
 use core::ptr;
 use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use deadheat_runtime::{Detector, Thread, ThreadHandle};
+use deadheat_runtime::{Detector, Mutex, Thread, ThreadHandle};
 
 use super::channel::{LIBC_REQUESTS, THREAD_ENDS};
+use super::fibers;
 use super::local::{Phase, keeping_errno, local};
 use super::process::detector;
 use super::registry::REGISTRY;
@@ -19,6 +20,8 @@ const DESTRUCTOR_ROUNDS: usize = 4;
 
 /// The key whose destructor tells us that a thread ends.
 static END_KEY: AtomicU32 = AtomicU32::new(0);
+/// What each thread does as it ends, inside the runtime.
+static LAST_STEP: Mutex<fn(&mut Thread)> = Mutex::new(|_| {});
 
 unsafe extern "C" {
     fn pthread_attr_getdetachstate(attributes: *const libc::pthread_attr_t, _: *mut c_int)
@@ -36,8 +39,9 @@ pub struct Memory {
 
 /// Takes the last key that needs no allocation, so that the program's destructors run before ours
 /// in the last round too.
-pub fn create_end_key() {
+pub fn create_end_key(last_step: fn(&mut Thread)) {
     const INLINE_KEYS: usize = 32;
+    *LAST_STEP.lock() = last_step;
     let keys = [(); INLINE_KEYS].map(|()| {
         let mut key = 0;
         // SAFETY: the key goes to a local.
@@ -137,7 +141,9 @@ fn end() {
     let Some(mut thread) = arch::current().and_then(ThreadHandle::enter) else {
         return;
     };
-    let key = (own_id(), thread.id());
+    let key = (own_id(), fibers::end_thread(&mut thread));
+    let last_step = *LAST_STEP.lock();
+    last_step(&mut thread);
     if thread.holds_locks() {
         thread.release(THREAD_ENDS.address());
     }

@@ -1,10 +1,14 @@
 //! What we keep for each OS thread. Stable Rust has no thread-local statics without `std`.
 
+use alloc::sync::Arc;
 use core::arch::{asm, global_asm};
 use core::cell::Cell;
+use core::ops::Range;
 use core::sync::atomic::AtomicU64;
 
-use deadheat_runtime::Entered;
+use deadheat_runtime::{Entered, Mutex};
+
+use crate::arch::Calls;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(u8)]
@@ -15,6 +19,15 @@ pub enum Phase {
     Changing,
     Live,
     Finished,
+}
+
+/// A stack that threads switch to and from.
+#[derive(Default)]
+pub struct Stack {
+    /// Empty for that of a fiber that switches by its own means.
+    pub(super) range: Range<usize>,
+    /// As the last thread left them. `None` until one has been there.
+    pub(super) calls: Mutex<Option<Calls>>,
 }
 
 /// Starts as zeros.
@@ -33,6 +46,12 @@ pub struct Local {
     pub glib_wait: Cell<usize>,
     /// The innermost cleanup that unwinding must run.
     pub cleanup: Cell<*const ()>,
+    /// The stack that the thread is on, once it has switched.
+    pub(super) stack: Cell<Option<Arc<Stack>>>,
+    /// The start of its own, likewise.
+    pub(super) own_stack: Cell<usize>,
+    /// One more than its own number, once it has run a fiber.
+    pub(super) home: Cell<u32>,
     /// The control word and the routine of a `pthread_once` that is about to run.
     pub once: Cell<(usize, Option<unsafe extern "C" fn()>)>,
 }

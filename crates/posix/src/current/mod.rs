@@ -2,10 +2,12 @@
 #![allow(unsafe_code)]
 
 mod channel;
+pub mod fibers;
 pub mod lifetime;
 mod local;
 pub mod process;
 pub mod registry;
+pub mod stacks;
 pub mod system_ids;
 
 use core::ffi::c_int;

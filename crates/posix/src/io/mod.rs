@@ -8,6 +8,7 @@ mod format;
 mod messages;
 mod opening;
 mod printing;
+mod raw_calls;
 mod readiness;
 mod routes;
 mod scanning;

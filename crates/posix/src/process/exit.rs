@@ -7,6 +7,7 @@ use core::ptr;
 use crate::current::{self, Channel, process};
 use crate::ending::{check_all_logs, exit_if_found};
 use crate::intercept::{Real, intercept, precede};
+use crate::obligations;
 use crate::schedule;
 
 type Pointer = *mut c_void;
@@ -36,6 +37,7 @@ pub fn register_handlers() {
 unsafe extern "C" fn after_exit_handlers(_: usize, _: usize) {
     if process::is_owner() {
         schedule::process_ends();
+        obligations::check_at_exit();
         // This is glibc's own next step. Unlike `fflush`, it does not wait for a stream that
         // another thread is blocked on, and it leaves the streams usable.
         // SAFETY: the process is ending.

@@ -5,7 +5,7 @@ use deadheat_runtime::ThreadHandle;
 use crate::current::local;
 use crate::intercept::Real;
 use crate::intercept::x86_64::dispatch;
-use crate::{arch, fatal};
+use crate::{arch, contexts, fatal};
 
 /// Only the handler of a fault can get here from inside, and the runtime's locks may be held.
 fn refuse_from_inside() {
@@ -24,7 +24,7 @@ macro_rules! jumps {
             // A handler for SIGABRT may be leaving the allocator.
             local().allocating.set(false);
             // SAFETY: the caller passes a buffer that `setjmp` has filled.
-            unsafe { arch::before_long_jump(buffer) };
+            contexts::before_jump(unsafe { arch::long_jump_target(buffer) });
             REAL.get()
         }
 

@@ -15,7 +15,10 @@ use crate::current::lifetime::{self, Memory};
 use crate::current::{self, process};
 use crate::intercept::intercept;
 use crate::loader::{self, SystemCode};
-use crate::{arch, cxx, fatal, foreign, heap, hosted, kernel, options, report, schedule, signals};
+use crate::{
+    annotations, arch, cxx, fatal, foreign, heap, hosted, kernel, obligations, options, report,
+    schedule, signals,
+};
 
 type Strings = *mut *mut c_char;
 
@@ -54,7 +57,7 @@ fn set_up() {
         Detector::new(&Process, settings(options)).unwrap_or_else(|error| fatal::refuse(error));
 
     heap::start();
-    lifetime::create_end_key();
+    lifetime::create_end_key(obligations::check_ignores);
     schedule::start(options);
     exit::register_handlers();
     fork::register_handlers();
@@ -145,6 +148,7 @@ impl Host for Process {
     }
 
     fn watch(&self, thread: &Thread, context: u32, bytes: Range<usize>) {
+        annotations::trace(thread, context, bytes.clone());
         schedule::watch(thread, context, bytes);
     }
 }

@@ -18,6 +18,7 @@ use deadheat_report::{Describer, Fingerprint, Printer, Reporter};
 use deadheat_runtime::{Detector, Race, Verdict};
 
 pub use self::program::{ThisProgram, die};
+pub use self::services::print_call;
 use crate::current::uncancellable;
 use crate::{fatal, foreign, hosted, options};
 

@@ -2,8 +2,9 @@
 
 use alloc::string::String;
 
-use deadheat_findings::{Coverage, Finding};
-use deadheat_report::{Names, Program};
+use deadheat_findings::{Coverage, DataRace, Finding};
+use deadheat_report::{Describer, Names, Program};
+use deadheat_runtime::Race;
 use deadheat_symbols::{executable_path, library_name};
 use rustix::io::{self, Errno};
 use rustix::process::{Signal, getpid, kill_process};
@@ -11,7 +12,7 @@ use rustix::process::{Signal, getpid, kill_process};
 use super::{hooks, names, test_cases};
 use crate::kernel::Action;
 use crate::loader::Object;
-use crate::{foreign, hosted, kernel, options};
+use crate::{foreign, hosted, kernel, objects, options};
 
 pub struct ThisProgram;
 
@@ -37,6 +38,10 @@ impl Program for ThisProgram {
 
     fn variable(&self, name: &str) -> Option<String> {
         options::variable(name)
+    }
+
+    fn amend(&self, describer: &mut Describer<'_>, raw: &Race, race: &mut DataRace) {
+        objects::amend(describer, raw, race);
     }
 
     fn halt(&self, status: i32) -> ! {

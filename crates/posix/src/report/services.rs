@@ -8,6 +8,7 @@ use deadheat_findings::tsan::{expand, strip_prefix};
 use deadheat_findings::{Call, Memory, Stack};
 use deadheat_model::AccessKind::{Read, Write};
 use deadheat_report::{Describer, Names, Printer};
+use deadheat_runtime::{Called, Detector};
 
 use super::hooks::from_c;
 use super::inspect::{Out, kind_of, number};
@@ -33,6 +34,15 @@ pub fn stack_from(site: usize) -> Stack {
     });
     let truncated = frames.len() == MAX_FRAMES;
     names::with(|names| names.stack(&deadheat_runtime::Stack { frames, truncated }))
+}
+
+/// Prints a line, and under it a stack. Call it inside the runtime.
+pub fn print_call(detector: &Detector, heading: &str, called: Called) {
+    serve(|printer| {
+        let action = names::with(|names| Describer { detector, names }.called(called));
+        let stack = printer.tsan_style().stack(action.call());
+        printer.print(&format!("{}: {heading}\n{stack}", printer.tool()));
+    });
 }
 
 fn memory_at(address: usize) -> Option<Memory> {

@@ -1,24 +1,13 @@
-//! What a program says about itself.
-#![allow(unsafe_code)]
+//! Locks of the program's own making.
 
 use core::ffi::{c_int, c_uint};
 
 use deadheat_model::LockMode::{Exclusive, Shared};
 use deadheat_runtime::Thread;
 
+use super::annotations;
 use crate::current::note;
 use crate::intercept::intercept;
-
-intercept! {
-    |call, real|
-
-    fn __tsan_acquire(address: usize) {
-        note(|thread| thread.acquire(address));
-    }
-    fn __tsan_release(address: usize) {
-        note(|thread| thread.release(address));
-    }
-}
 
 /// Flags of `sanitizer/tsan_interface.h`.
 const READ_LOCK: c_uint = 1 << 3;
@@ -64,8 +53,24 @@ macro_rules! steps {
 }
 
 steps! {
-    begin_ignoring: __tsan_ignore_thread_begin
-        __tsan_mutex_pre_lock __tsan_mutex_pre_signal __tsan_mutex_post_divert;
-    end_ignoring: __tsan_ignore_thread_end
-        __tsan_mutex_post_unlock __tsan_mutex_post_signal __tsan_mutex_pre_divert;
+    begin_ignoring: __tsan_mutex_pre_lock __tsan_mutex_pre_signal __tsan_mutex_post_divert;
+    end_ignoring: __tsan_mutex_post_unlock __tsan_mutex_post_signal __tsan_mutex_pre_divert;
+}
+
+annotations! {
+    |call, thread|
+
+    fn AnnotateRWLockCreate(lock: usize) {
+        thread.forget_sync(lock);
+    }
+    fn AnnotateRWLockCreateStatic() {}
+    fn AnnotateRWLockDestroy(lock: usize) {
+        thread.forget_sync(lock);
+    }
+    fn AnnotateRWLockAcquired(lock: usize, writes: c_int) {
+        thread.lock(call.site, lock, if writes == 0 { Shared } else { Exclusive });
+    }
+    fn AnnotateRWLockReleased(lock: usize) {
+        thread.unlock(lock);
+    }
 }
