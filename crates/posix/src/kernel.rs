@@ -63,6 +63,14 @@ pub fn swap_action(signal: c_int, new: Option<&Action>) -> Action {
     former
 }
 
+pub fn is_on_alternate_stack() -> bool {
+    // `stack_t` is the start, the flags and the size.
+    let mut stack = [0usize; 3];
+    // SAFETY: the kernel only fills in the local.
+    unsafe { call(libc::SYS_sigaltstack, [0, &raw mut stack as usize]) };
+    stack[1] as c_int & libc::SS_ONSTACK != 0
+}
+
 /// Sends a signal to the calling thread again, with its sender and cause unchanged.
 pub fn requeue(info: &libc::siginfo_t) -> bool {
     let [process, thread] = [getpid(), gettid()].map(|id| id.as_raw_nonzero().get() as usize);

@@ -39,6 +39,7 @@ table! { |result|
     readlink (path, buffer, size) length { .reads_text(path).fills_bytes(buffer, result) }
     __readlink_chk (path, buffer, size, room) length { .reads_text(path).fills_bytes(buffer, result) }
     readlinkat (folder, path, buffer, size) length { .reads_text(path).fills_bytes(buffer, result) }
+    ttyname ptsname (file) non_zero { .fills_text(result) }
     ttyname_r ptsname_r (file, buffer, size) zero { .fills_text(buffer) }
     fgetpos fgetpos64 (stream, position) zero { .fills::<Position>(position) }
 

@@ -21,7 +21,7 @@ fn pages(start: Pages, length: usize) -> Option<Range<usize>> {
     (start.is_multiple_of(PAGE) && start < end && end <= ADDRESS_LIMIT).then_some(start..end)
 }
 
-fn mapped(call: Call, start: Pages, length: usize) -> Pages {
+pub fn mapped(call: Call, start: Pages, length: usize) -> Pages {
     if let Some((range, mut event)) = pages(start, length).zip(call.enter()) {
         event.forget(range);
     }
@@ -29,7 +29,7 @@ fn mapped(call: Call, start: Pages, length: usize) -> Pages {
 }
 
 /// Comes before the real call, after which another thread may be given the same pages.
-fn unmapping(call: Call, start: Pages, length: usize) {
+pub fn unmapping(call: Call, start: Pages, length: usize) {
     if let Some((range, mut event)) = pages(start, length).zip(call.enter()) {
         event.unmap(call.site, range);
     }

@@ -10,6 +10,7 @@ mod operators;
 
 pub use freed::{is_still_free, stop_watching};
 pub use malloc::{Block, SMALLEST, allocate, allocated, freeing};
+pub use mappings::{mapped, unmapping};
 
 pub fn start() {
     extras::start();

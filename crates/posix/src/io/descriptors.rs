@@ -127,6 +127,11 @@ pub fn shared_route(thread: &mut Thread, number: c_int) -> Option<Route> {
     process::is_threaded().then(|| route(thread, number))?
 }
 
+/// After input that is no use which could race: a stream's, or a poll's.
+pub fn received(thread: &mut Thread, number: c_int) {
+    shared_route(thread, number).inspect(|route| route.receive(thread));
+}
+
 /// A use. Note it before the call releases anything, since the receiver may close the descriptor.
 pub fn using(event: &mut Event, number: c_int) -> Option<Route> {
     let entry = process::is_threaded().then(|| Entry::of(number))??;

@@ -16,4 +16,6 @@ mod sockets;
 mod streams;
 mod transfer;
 
-pub use descriptors::{closing, descriptor_at, using};
+pub use descriptors::{closing, descriptor_at, received, using};
+pub use routes::Route;
+pub use transfer::{receive, send};

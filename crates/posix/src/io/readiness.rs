@@ -5,7 +5,7 @@ use core::slice;
 
 use libc::{nfds_t, pollfd};
 
-use super::descriptors::shared_route;
+use super::descriptors::received;
 use crate::current::flush;
 use crate::intercept::{Event, intercept};
 use crate::schedule;
@@ -31,10 +31,6 @@ macro_rules! waits {
     })+};
 }
 
-fn ready(event: &mut Event, descriptor: c_int) {
-    shared_route(event, descriptor).inspect(|route| route.receive(event));
-}
-
 unsafe fn polled(event: &mut Event, entries: *mut pollfd, count: nfds_t) {
     if count == 0 {
         return;
@@ -45,7 +41,7 @@ unsafe fn polled(event: &mut Event, entries: *mut pollfd, count: nfds_t) {
     event.read(entries.as_ptr(), entries.len());
     for entry in entries.iter().filter(|entry| entry.revents != 0) {
         if entry.revents != libc::POLLOUT {
-            ready(event, entry.fd);
+            received(event, entry.fd);
         }
         event.write(&raw const entry.revents, 1);
     }
@@ -66,7 +62,7 @@ unsafe fn selected(event: &mut Event, limit: c_int, mut found: c_int, sets: [Set
         let [readable, writable, failed] = sets.map(has);
         found -= c_int::from(readable) + c_int::from(writable) + c_int::from(failed);
         if readable || failed {
-            ready(event, descriptor);
+            received(event, descriptor);
         }
     }
     for set in sets.into_iter().filter(|set| !set.is_null()) {

@@ -7,7 +7,7 @@ use core::ffi::{c_char, c_int, c_void};
 
 use deadheat_model::LockMode;
 
-use super::descriptors::{closing, shared_route};
+use super::descriptors::{closing, received, shared_route};
 use super::routes::Route;
 use crate::current::{self, note, process};
 use crate::intercept::{Call, intercept};
@@ -111,7 +111,7 @@ unsafe fn take<R>(stream: *mut Stream, real: impl FnOnce() -> (R, usize)) -> R {
     if taken > held || held == 0 {
         // SAFETY: as above.
         let descriptor = unsafe { (*stream).descriptor };
-        note(|thread| _ = shared_route(thread, descriptor).inspect(|route| route.receive(thread)));
+        note(|thread| received(thread, descriptor));
     }
     result
 }

@@ -3,6 +3,8 @@
 use core::ffi::{c_char, c_int};
 use core::{iter, mem, ptr};
 
+use crate::kernel::is_readable;
+
 const DT_RPATH: i64 = 15;
 const DT_RUNPATH: i64 = 29;
 
@@ -111,6 +113,20 @@ impl Object {
     /// Whether `dlopen` searches folders of this object's choosing when it is the caller.
     pub fn has_search_path(&self) -> bool {
         self.entry(DT_RPATH).or(self.entry(DT_RUNPATH)).is_some()
+    }
+
+    /// A `ret` instruction in its code, at which unwinding ends: the last of its `_fini`.
+    pub fn return_instruction(&self) -> Option<usize> {
+        const DT_FINI: i64 = 13;
+        /// `add rsp, 8; ret`, which crtn.o supplies. Before it come 4 or 8 bytes from crti.o.
+        const ENDING: [u8; 5] = [0x48, 0x83, 0xc4, 0x08, 0xc3];
+        let start = self.bias + self.entry(DT_FINI)?;
+        let ends_at = |&at: &usize| {
+            // SAFETY: just seen to be readable.
+            is_readable(at as *const u8, ENDING.len())
+                && unsafe { *(at as *const [u8; 5]) } == ENDING
+        };
+        Some([start + 4, start + 8].into_iter().find(ends_at)? + ENDING.len() - 1)
     }
 
     fn is_vdso(&self) -> bool {

@@ -7,6 +7,7 @@ use core::ffi::{c_int, c_void};
 
 use crate::current::registry::REGISTRY;
 use crate::current::{self, local, process};
+use crate::ending::exit_if_found;
 use crate::intercept::intercept;
 use crate::{report, signals};
 
@@ -52,20 +53,20 @@ extern "C" fn after_in_child() {
 }
 
 /// The thread stays inside the runtime, and all others outside, until the fork is done.
-fn prepare() {
+pub fn prepare() {
     if let Some(mut thread) = current::enter() {
         thread.before_fork();
         local().forking.set(Some(thread));
     }
 }
 
-fn in_parent() {
+pub fn in_parent() {
     if let Some(mut thread) = local().forking.take() {
         thread.after_fork_in_parent();
     }
 }
 
-fn in_child() {
+pub fn in_child() {
     if let Some(mut thread) = local().forking.take() {
         thread.after_fork_in_child();
         process::take_ownership();
@@ -76,14 +77,50 @@ fn in_child() {
     }
 }
 
+/// Runs `real`, which forks with no handlers of the program's, and gives 0 in the child.
+pub fn without_handlers(real: impl FnOnce() -> c_int) -> c_int {
+    prepare();
+    let child = real();
+    current::keeping_errno(|| if child == 0 { in_child() } else { in_parent() });
+    child
+}
+
+/// Whether a child of `clone` gets a copy of the memory, in which our variables are where they were.
+pub fn is_a_fork(flags: c_int) -> bool {
+    flags & (libc::CLONE_VM | libc::CLONE_SETTLS) == 0
+}
+
+type Routine = unsafe extern "C" fn(usize) -> c_int;
+
+unsafe extern "C" fn run_clone(start: usize) -> c_int {
+    in_child();
+    // SAFETY: the child has a copy of its parent's frame, and this is the call that was asked for.
+    let status = unsafe {
+        let (routine, argument) = *(start as *const (Routine, usize));
+        routine(argument)
+    };
+    exit_if_found();
+    status
+}
+
 intercept! {
     |call, real|
 
-    /// Runs no handlers of the program's, but needs ours.
     fn bare_fork as "_Fork"() -> c_int {
-        prepare();
-        let child = real();
-        current::keeping_errno(|| if child == 0 { in_child() } else { in_parent() });
-        child
+        without_handlers(real)
+    }
+
+    fn clone(
+        routine: Option<Routine>, stack: usize, flags: c_int, argument: usize, parent_id: usize,
+        tls: usize, child_id: usize,
+    ) -> c_int {
+        let real = |routine, argument| real(routine, stack, flags, argument, parent_id, tls, child_id);
+        match routine.filter(|_| is_a_fork(flags)) {
+            Some(routine) => {
+                let start = (routine, argument);
+                without_handlers(|| real(Some(run_clone), &raw const start as usize))
+            }
+            None => real(routine, argument),
+        }
     }
 }

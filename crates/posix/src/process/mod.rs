@@ -8,4 +8,20 @@ mod jumps;
 mod libraries;
 mod limits;
 mod modules;
+mod raw_calls;
 mod start;
+mod syscall_hooks;
+
+/// For a chooser of `dispatch`: an address at which `$target` runs with a `Caller` before its own
+/// arguments.
+macro_rules! with_caller {
+    ($target:path) => {{
+        #[unsafe(naked)]
+        unsafe extern "C" fn entry() {
+            core::arch::naked_asm!("movq xmm0, [rsp]", "jmp {}", sym $target)
+        }
+        entry as *const () as usize
+    }};
+}
+
+use with_caller;

@@ -6,7 +6,7 @@ use core::ops::Range;
 
 use deadheat_runtime::Mutex;
 
-use crate::{arch, current, foreign, loader};
+use crate::{arch, current, foreign, loader, report};
 
 struct Modules {
     /// Each with the latest survey that was under way when it was seen.
@@ -36,6 +36,7 @@ pub fn survey() {
                 None => {
                     if this_survey > 1 {
                         thread.forget(extent.clone());
+                        report::remember_library(extent.start);
                     }
                     known.push((extent, *surveys));
                 }

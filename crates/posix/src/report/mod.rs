@@ -17,6 +17,7 @@ use deadheat_findings::Kind;
 use deadheat_report::{Describer, Fingerprint, Printer, Reporter};
 use deadheat_runtime::{Detector, Race, Verdict};
 
+pub use self::names::remember_library;
 pub use self::program::{ThisProgram, die};
 pub use self::services::print_call;
 use crate::current::uncancellable;

@@ -27,6 +27,11 @@ pub fn with<R>(work: impl FnOnce(&mut ElfNames) -> R) -> R {
     on_large_stack(|| locked(work))
 }
 
+/// For a library that has just been loaded. Call it inside the runtime.
+pub fn remember_library(address: usize) {
+    with(|names| names.0.remember(address));
+}
+
 /// # Safety
 /// The caller is the only thread.
 pub unsafe fn after_fork_in_child() {

@@ -2,12 +2,15 @@
 
 use core::ffi::{c_int, c_void};
 
+use deadheat_symbols::on_large_stack;
 use libc::{pid_t, pthread_t};
 
-use super::table::slot;
+use super::deliver::deliver;
+use super::table::{is_watched, slot};
 use crate::current::{self, Channel, flush};
 use crate::ending;
-use crate::intercept::intercept;
+use crate::intercept::{intercept, precede};
+use crate::kernel::{self, Action, signal_bit};
 
 type Pointer = *mut c_void;
 
@@ -27,6 +30,28 @@ fn sending(signal: c_int) {
     }
 }
 
+/// Before a thread ends the process with a signal to itself. An alternate stack that has room for
+/// the program's handler may have none for a second one, so ours does its work now and steps aside.
+fn dying_by(signal: c_int) {
+    let is_default = slot(signal).is_some_and(|slot| slot.get().handler == libc::SIG_DFL);
+    if is_default
+        && is_watched(signal)
+        && kernel::is_on_alternate_stack()
+        && kernel::swap_action(signal, None).handler == deliver as *const () as usize
+    {
+        let mask = kernel::change_signal_mask(libc::SIG_BLOCK, !kernel::LIBC_SIGNALS);
+        on_large_stack(ending::before_death);
+        kernel::swap_action(signal, Some(&Action::default()));
+        kernel::change_signal_mask(libc::SIG_SETMASK, mask);
+    }
+}
+
+fn aborting() {
+    dying_by(libc::SIGABRT);
+}
+
+precede!(aborting: abort);
+
 fn taken(signal: c_int) -> c_int {
     if let Some(slot) = slot(signal) {
         current::note(|thread| thread.acquire(slot.channel.address()));
@@ -45,7 +70,6 @@ macro_rules! senders {
 }
 
 senders! {
-    raise(;);
     kill(process: pid_t;);
     killpg(group: pid_t;);
     tgkill(process: pid_t, thread: pid_t;);
@@ -56,6 +80,15 @@ senders! {
 
 intercept! {
     |call, real|
+
+    fn raise(signal: c_int) -> c_int {
+        sending(signal);
+        let is_open = |_| kernel::change_signal_mask(libc::SIG_BLOCK, 0) & signal_bit(signal) == 0;
+        if slot(signal).is_some_and(is_open) {
+            dying_by(signal);
+        }
+        real(signal)
+    }
 
     fn sigwait(set: Pointer, signal: *mut c_int) -> c_int {
         flush();

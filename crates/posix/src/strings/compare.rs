@@ -6,6 +6,7 @@ use libc::{locale_t, wchar_t};
 
 use super::text::{Character, Text, WHOLE, Wide, read_text, with_terminator};
 use crate::intercept::{Call, intercept};
+use crate::options;
 
 unsafe extern "C" {
     fn tolower_l(character: c_int, locale: locale_t) -> c_int;
@@ -69,11 +70,26 @@ comparisons! {
     wchar_t, wide_lower: wcscasecmp wcsncasecmp;
 }
 
+/// The number of elements up to and with the first that differs.
+#[cold]
+unsafe fn through_difference<T>(left: *const T, right: *const T, count: usize) -> usize {
+    // SAFETY: the real function has read as far.
+    let differs =
+        |&at: &usize| unsafe { *left.cast::<u8>().add(at) != *right.cast::<u8>().add(at) };
+    let first = (0..count.saturating_mul(size_of::<T>())).find(differs);
+    first.map_or(count, |at| at / size_of::<T>() + 1)
+}
+
 macro_rules! block_comparisons {
     ($($name:ident: $type:ty),+) => {$(intercept! {
         |call, real|
         fn $name(left: *const $type, right: *const $type, count: usize) -> c_int {
-            call.after(real(left, right, count), |event| {
+            let order = real(left, right, count);
+            call.after(order, |event| {
+                let count = match order != 0 && !options::get().strict_memcmp {
+                    true => through_difference(left, right, count),
+                    false => count,
+                };
                 event.read(left, count);
                 event.read(right, count);
             })

@@ -17,7 +17,7 @@ use alloc::{string::String, vec::Vec};
 
 use deadheat_findings::{Frame, Memory, ModuleOffset, SourceLine, Variable, source_line};
 
-use self::module::Module;
+use self::module::{Image, Module};
 use self::symbol_table::Place;
 use crate::os::loader::LoadedModule;
 use crate::os::{files, tls};
@@ -27,6 +27,8 @@ use crate::os::{files, tls};
 #[derive(Default)]
 pub struct Symbolizer {
     modules: Vec<Known>,
+    /// Libraries that may be unloaded before a frame in them is asked for.
+    passing: Vec<(Image, Option<Module>)>,
     source_lines: BTreeMap<(String, u32), Option<SourceLine>>,
 }
 
@@ -41,6 +43,7 @@ impl Symbolizer {
     pub const fn new() -> Self {
         Self {
             modules: Vec::new(),
+            passing: Vec::new(),
             source_lines: BTreeMap::new(),
         }
     }
@@ -48,10 +51,14 @@ impl Symbolizer {
     /// The frames at the instruction that holds `address`: at least one, and inlined ones first.
     pub fn frames(&mut self, address: usize) -> Vec<Frame> {
         let Some(loaded) = LoadedModule::containing(address) else {
-            return Vec::from([Frame {
+            let unnamed = Frame {
                 address: address.into(),
                 ..Frame::default()
-            }]);
+            };
+            return match self.unloaded(address) {
+                Some(module) => module.frames(address),
+                None => Vec::from([unnamed]),
+            };
         };
         let Known { module, frames, .. } = self.open(loaded);
         frames
@@ -79,10 +86,11 @@ impl Symbolizer {
     pub fn source_line(&mut self, frame: &Frame) -> Option<SourceLine> {
         let location = frame.location.as_ref()?;
         let line = location.line?;
-        let built = self
-            .open(LoadedModule::containing(frame.address.0 as usize)?)
-            .module
-            .built;
+        let address = frame.address.0 as usize;
+        let built = match LoadedModule::containing(address) {
+            Some(loaded) => self.open(loaded).module.built,
+            None => self.unloaded(address)?.built,
+        };
         let read = || {
             let (file, modified) = files::read(&location.file)?;
             let stale = built.is_some_and(|built| modified > built);
@@ -97,6 +105,23 @@ impl Symbolizer {
             .clone()
     }
 
+    /// Keeps the frames of the library at `address` nameable after it is unloaded, until another
+    /// takes its addresses.
+    pub fn remember(&mut self, address: usize) {
+        if let Some(loaded) = LoadedModule::containing(address) {
+            let new = &loaded.range;
+            (self.passing)
+                .retain(|(old, _)| old.range.end <= new.start || new.end <= old.range.start);
+            self.passing.push((Image::of(&loaded), None));
+        }
+    }
+
+    fn unloaded(&mut self, address: usize) -> Option<&Module> {
+        let mut passing = self.passing.iter_mut();
+        let (image, module) = passing.find(|(image, _)| image.range.contains(&address))?;
+        Some(module.get_or_insert_with(|| Module::open(image)))
+    }
+
     fn open(&mut self, loaded: LoadedModule) -> &mut Known {
         let identity = (loaded.clone(), loaded.name(), loaded.build_id());
         let index = self
@@ -106,7 +131,7 @@ impl Symbolizer {
         let index = index.unwrap_or_else(|| {
             self.modules.push(Known {
                 identity,
-                module: Module::open(&loaded),
+                module: Module::open(&Image::of(&loaded)),
                 frames: BTreeMap::new(),
             });
             self.modules.len() - 1

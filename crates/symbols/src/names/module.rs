@@ -1,6 +1,7 @@
 //! All that is known of one executable or library.
 
 use alloc::{string::String, vec::Vec};
+use core::ops::Range;
 
 use deadheat_findings::{Address, Frame, ModuleOffset, Variable};
 use object::pod::bytes_of_slice;
@@ -34,21 +35,43 @@ struct DebugInfo {
     variables: Variables,
 }
 
+/// What it takes to open a module's files, even once it is unloaded.
+pub struct Image {
+    pub range: Range<usize>,
+    bias: usize,
+    backing: Backing,
+    build_id: Option<Vec<u8>>,
+    segments: Vec<u8>,
+    is_executable: bool,
+}
+
+impl Image {
+    pub fn of(loaded: &LoadedModule) -> Self {
+        Self {
+            range: loaded.range.clone(),
+            bias: loaded.bias(),
+            backing: backing(loaded),
+            build_id: loaded.build_id(),
+            segments: bytes_of_slice(loaded.segments()).into(),
+            is_executable: loaded.is_executable(),
+        }
+    }
+}
+
 impl Module {
-    pub fn open(loaded: &LoadedModule) -> Self {
-        let backing = backing(loaded);
-        let build_id = loaded.build_id();
-        let file = open_image(loaded, &backing, build_id.as_deref());
-        let path = backing.path;
+    pub fn open(image: &Image) -> Self {
+        let build_id = &image.build_id;
+        let file = open_image(image);
+        let path = image.backing.path.clone();
         let debug_file = file
             .filter(Elf::has_debug_info)
             .or_else(|| debug_file::by_build_id(build_id.as_deref()?))
             .or_else(|| debug_file::by_link(file.as_ref()?, &path));
         let sections = debug_file.and_then(|debug| Sections::new(&debug, &path));
         Self {
-            bias: loaded.bias(),
+            bias: image.bias,
             built: file.map(|elf| elf.file.modified),
-            is_system: !loaded.is_executable() && paths::is_system(&path),
+            is_system: !image.is_executable && paths::is_system(&path),
             symbols: SymbolTable::new(&file.into_iter().chain(debug_file).collect::<Vec<_>>()),
             debug: sections.map(|sections| DebugInfo {
                 functions: Functions::new(&sections),
@@ -149,12 +172,13 @@ pub fn backing(loaded: &LoadedModule) -> Backing {
 }
 
 /// Opens the very file that was loaded. Names from one that has since replaced it would be lies.
-fn open_image(loaded: &LoadedModule, backing: &Backing, build_id: Option<&[u8]>) -> Option<Elf> {
+fn open_image(image: &Image) -> Option<Elf> {
+    let (backing, build_id) = (&image.backing, image.build_id.as_deref());
     let is_same = |file: &Elf| match build_id {
         Some(id) => file.build_id() == Some(id),
-        None => bytes_of_slice(file.segments()) == bytes_of_slice(loaded.segments()),
+        None => bytes_of_slice(file.segments()) == image.segments,
     };
-    let own_link = loaded.is_executable().then_some("/proc/thread-self/exe");
+    let own_link = image.is_executable.then_some("/proc/thread-self/exe");
     let by_path = (build_id.is_some() || !backing.deleted).then_some(backing.path.as_str());
     own_link
         .into_iter()
