@@ -39,7 +39,7 @@ accepted! {
     chown chroot clock_adjtime clock_getres clock_gettime clock_nanosleep clock_settime connect
     copy_file_range creat delete_module dup dup2 dup3 epoll_create epoll_create1 epoll_ctl
     epoll_pwait epoll_pwait2 epoll_wait eventfd eventfd2 exit exit_group faccessat fchdir fchmod
-    fchmodat fchmodat2 fchown fchownat fcntl fcntl64 fdatasync fgetxattr flistxattr flock fork
+    fchmodat fchmodat2 fchown fchownat fcntl fcntl64 fdatasync fgetxattr flistxattr flock
     fremovexattr fsetxattr fstat fstat64 fstatat64 fstatfs fstatfs64 fsync ftruncate futex futimesat
     get_mempolicy get_robust_list getcpu getcwd getdents getdents64 getegid geteuid getgid getgroups
     gethostname getitimer getpeername getpgid getpgrp getpid getppid getpriority getrandom getresgid

@@ -16,6 +16,5 @@ mod sockets;
 mod streams;
 mod transfer;
 
-pub use descriptors::{closing, descriptor_at, received, using};
-pub use routes::Route;
+pub use descriptors::{closing, descriptor_at, using};
 pub use transfer::{receive, send};

@@ -53,20 +53,20 @@ extern "C" fn after_in_child() {
 }
 
 /// The thread stays inside the runtime, and all others outside, until the fork is done.
-pub fn prepare() {
+fn prepare() {
     if let Some(mut thread) = current::enter() {
         thread.before_fork();
         local().forking.set(Some(thread));
     }
 }
 
-pub fn in_parent() {
+fn in_parent() {
     if let Some(mut thread) = local().forking.take() {
         thread.after_fork_in_parent();
     }
 }
 
-pub fn in_child() {
+fn in_child() {
     if let Some(mut thread) = local().forking.take() {
         thread.after_fork_in_child();
         process::take_ownership();
@@ -108,6 +108,14 @@ intercept! {
 
     fn bare_fork as "_Fork"() -> c_int {
         without_handlers(real)
+    }
+
+    // Of `linux_syscall_hooks.h`, for a program that makes the system call itself.
+    fn __sanitizer_syscall_pre_impl_fork() {
+        prepare();
+    }
+    fn __sanitizer_syscall_post_impl_fork(child: isize) {
+        if child == 0 { in_child() } else { in_parent() }
     }
 
     fn clone(

@@ -10,7 +10,6 @@ mod limits;
 mod modules;
 mod raw_calls;
 mod start;
-mod syscall_hooks;
 
 /// For a chooser of `dispatch`: an address at which `$target` runs with a `Caller` before its own
 /// arguments.
