@@ -5,6 +5,7 @@
 mod clang;
 mod gcc;
 mod gcc_builtins;
+mod gcc_ignorelist;
 mod link;
 mod request;
 mod response_file;
@@ -57,6 +58,9 @@ impl Job {
         cache: &Cache,
     ) -> Result<Self> {
         let mut request = Request::parse(words, settings)?;
+        if compiler.family == Family::Gcc {
+            gcc_ignorelist::translate(&mut request.words, cache)?;
+        }
         let mut additions = Additions::default();
         if request.has_inputs {
             additions = match compiler.family {

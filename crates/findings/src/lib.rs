@@ -24,7 +24,7 @@ pub mod tsan;
 
 pub use address::Address;
 pub use call::Call;
-pub use encoding::decode;
+pub use encoding::{decode, lines};
 pub use finding::{Finding, Kind, Process};
 pub use json::{FORMAT_VERSION, ReadError};
 pub use key::Key;

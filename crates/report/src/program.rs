@@ -78,6 +78,11 @@ pub trait Names {
         None
     }
 
+    /// Whether the build has exempted the code of `frame`, although it has checks.
+    fn is_exempt(&mut self, _frame: &Frame) -> bool {
+        false
+    }
+
     fn source_line(&mut self, _frame: &Frame) -> Option<SourceLine> {
         None
     }

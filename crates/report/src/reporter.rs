@@ -17,7 +17,10 @@ use crate::ledger::{Ledger, Trace};
 use crate::printer::{Parts, Printer};
 use crate::program::{Names, Program};
 use crate::suppressions::Suppressions;
-use crate::{Error, pid, wanted::is_wanted};
+use crate::{
+    Error, pid,
+    wanted::{is_exempt, is_wanted},
+};
 
 const ALL_BYTES: Range<usize> = 0..usize::MAX;
 
@@ -124,7 +127,7 @@ impl Reporter {
         let outcome = self.with_names(|names| {
             let mut describer = Describer { detector, names };
             let kind = describe(&mut describer);
-            if let Some((bytes, count)) = self.excuse(&kind) {
+            if let Some((bytes, count)) = self.excuse(&kind, describer.names) {
                 count.fetch_add(1, Relaxed);
                 return Outcome::Excused(bytes, count);
             }
@@ -141,8 +144,12 @@ impl Reporter {
         outcome
     }
 
-    fn excuse(&self, kind: &Kind) -> Option<(Range<usize>, &'static AtomicU64)> {
-        if !is_wanted(kind, self.options, self.program) {
+    fn excuse(
+        &self,
+        kind: &Kind,
+        names: &mut dyn Names,
+    ) -> Option<(Range<usize>, &'static AtomicU64)> {
+        if !is_wanted(kind, self.options, self.program) || is_exempt(kind, names) {
             return Some((ALL_BYTES, &UNCOUNTED));
         }
         let race = kind.race();

@@ -1,10 +1,10 @@
-//! The options that turn whole classes of finding off.
+//! What turns whole classes of finding off: options, and the ignore lists of a build.
 
 use deadheat_findings::suppress::Subject;
 use deadheat_findings::{Call, Kind, Problem};
 use deadheat_options::Options;
 
-use crate::program::Program;
+use crate::program::{Names, Program};
 
 pub fn is_wanted(kind: &Kind, options: &Options, program: &dyn Program) -> bool {
     let is_from_unchecked_code = |call: &Call<'_>| {
@@ -14,6 +14,14 @@ pub fn is_wanted(kind: &Kind, options: &Options, program: &dyn Program) -> bool 
     is_class_wanted(kind, options)
         && !(options.ignore_noninstrumented_modules
             && kind.calls().iter().any(is_from_unchecked_code))
+}
+
+/// Whether a racing access would have had no check, had the compiler known the ignore list.
+pub fn is_exempt(kind: &Kind, names: &mut dyn Names) -> bool {
+    let accesses = kind.race().into_iter().flat_map(|race| &race.accesses);
+    (accesses.filter(|access| access.via.is_none()))
+        .filter_map(|access| access.stack.frames.first())
+        .any(|frame| names.is_exempt(frame))
 }
 
 fn is_class_wanted(kind: &Kind, options: &Options) -> bool {

@@ -13,6 +13,8 @@ mod hosting;
 mod linking;
 mod running;
 mod setup;
+mod suppressing;
+mod switching;
 
 use libtest_mimic::Trial;
 
@@ -33,6 +35,8 @@ pub fn trials() -> Vec<Trial> {
         ("hosting", hosting::TESTS),
         ("running", running::TESTS),
         ("bad_input", bad_input::TESTS),
+        ("suppressing", suppressing::TESTS),
+        ("switching", switching::TESTS),
     ];
     let mut trials = Vec::new();
     for (module, tests) in modules {

@@ -15,6 +15,10 @@ use crate::finding::Kind;
 use crate::stack::{Frame, file_name};
 use crate::sync::Problem;
 
+/// The ELF section in which a module carries lines of an ignore file for its own code, each ended
+/// by a zero.
+pub const EMBEDDED_SECTION: &str = ".deadheat.ignore";
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Rule {
     /// From 1.
@@ -97,6 +101,13 @@ pub fn find(rules: &[Rule], kind: &Kind) -> Option<(usize, Matched)> {
     (rules.iter().position(by_stack))
         .map(|index| (index, Matched::Stack))
         .or_else(|| Some((rules.iter().position(by_variable)?, Matched::Variable)))
+}
+
+/// Whether the lines of an [`EMBEDDED_SECTION`] name the very function or file of `frame`.
+pub fn is_exempt(section: &[u8], frame: &Frame) -> bool {
+    let rules = parse(&String::from_utf8_lossy(section).replace('\0', "\n")).unwrap_or_default();
+    (rules.iter())
+        .any(|rule| matches!(&rule.test, Test::Ignore(code, pattern) if code.holds(pattern, frame)))
 }
 
 impl Test {

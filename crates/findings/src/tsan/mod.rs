@@ -108,17 +108,27 @@ impl<'a> Report<'a> {
         self.mutexes.iter().position(is_it).unwrap_or_default()
     }
 
-    /// Where the size varies, that of the part which is known to overlap, within one word.
+    /// Where we do not know it, the size that ThreadSanitizer gives: a byte for the use of a lock,
+    /// and for a range no more than the rest of a word.
     pub fn size_of(&self, access: &Access) -> u64 {
-        let in_word = |address: Address| 8 - address.0 % 8;
-        let race = self.finding.kind.race();
-        match (access.size, access.kind) {
-            (_, AccessKind::Free | AccessKind::Allocate) => 8,
-            (Some(size), _) => size,
-            (None, _) => race.map_or(1, |race| {
-                let sizes = race.accesses.iter().filter_map(|other| other.size);
-                sizes.min().unwrap_or(in_word(race.address))
-            }),
+        const WORD: u64 = 8;
+        let Some(race) = self.finding.kind.race() else {
+            return 0;
+        };
+        let is_lock = |access: &Access| access.kind.is_atomic() && access.size.is_none();
+        match (access.kind, access.size, &race.memory) {
+            (AccessKind::Free | AccessKind::Allocate, ..) | (.., Memory::Descriptor(_)) => WORD,
+            (_, Some(size), _) => size,
+            _ if race.accesses.iter().any(is_lock) => 1,
+            (.., memory) => {
+                let of_variable = memory
+                    .variable()
+                    .map(|known| known.size.saturating_sub(known.offset));
+                let of_block = (memory.block())
+                    .map(|block| (block.start.0 + block.size).saturating_sub(race.address.0));
+                let rest = of_variable.or(of_block).unwrap_or(WORD);
+                rest.clamp(1, WORD - race.address.0 % WORD)
+            }
         }
     }
 }

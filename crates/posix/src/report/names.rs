@@ -74,6 +74,10 @@ impl Names for ElfNames {
         crate::current::system_ids::of(thread.0)
     }
 
+    fn is_exempt(&mut self, frame: &Frame) -> bool {
+        self.0.is_exempt(frame)
+    }
+
     fn source_line(&mut self, frame: &Frame) -> Option<SourceLine> {
         self.0.source_line(frame)
     }

@@ -15,7 +15,7 @@ mod variables;
 use alloc::collections::BTreeMap;
 use alloc::{string::String, vec::Vec};
 
-use deadheat_findings::{Frame, Memory, ModuleOffset, SourceLine, Variable, source_line};
+use deadheat_findings::{Frame, Memory, ModuleOffset, SourceLine, Variable, source_line, suppress};
 
 use self::module::{Image, Module};
 use self::symbol_table::Place;
@@ -81,6 +81,12 @@ impl Symbolizer {
         self.open(loaded)
             .module
             .variable(Place::ThreadLocal(offset as u64))
+    }
+
+    /// Whether the build has exempted the code of `frame` from checks.
+    pub fn is_exempt(&mut self, frame: &Frame) -> bool {
+        LoadedModule::containing(frame.address.0 as usize)
+            .is_some_and(|loaded| suppress::is_exempt(self.open(loaded).module.ignored, frame))
     }
 
     pub fn source_line(&mut self, frame: &Frame) -> Option<SourceLine> {

@@ -3,6 +3,7 @@
 use alloc::{string::String, vec::Vec};
 use core::ops::Range;
 
+use deadheat_findings::suppress::EMBEDDED_SECTION;
 use deadheat_findings::{Address, Frame, ModuleOffset, Variable};
 use object::pod::bytes_of_slice;
 
@@ -24,6 +25,8 @@ pub struct Module {
     pub bias: usize,
     /// When its file was written.
     pub built: Option<Time>,
+    /// The lines of an ignore file that it carries.
+    pub ignored: &'static [u8],
     is_system: bool,
     symbols: SymbolTable,
     debug: Option<DebugInfo>,
@@ -72,6 +75,7 @@ impl Module {
             bias: image.bias,
             built: file.map(|elf| elf.file.modified),
             is_system: !image.is_executable && paths::is_system(&path),
+            ignored: (file.and_then(|elf| elf.section(EMBEDDED_SECTION))).unwrap_or_default(),
             symbols: SymbolTable::new(&file.into_iter().chain(debug_file).collect::<Vec<_>>()),
             debug: sections.map(|sections| DebugInfo {
                 functions: Functions::new(&sections),
