@@ -55,6 +55,7 @@ pub enum Problem {
     UnclosedQuote {
         name: String,
     },
+    NotText,
     Unreadable(String),
     EndlessInclude {
         path: String,
@@ -89,6 +90,7 @@ impl fmt::Display for Problem {
             Self::UnclosedQuote { name } => {
                 write!(out, "the value of {name:?} has no closing quote")
             }
+            Self::NotText => out.write_str("this is not text; save the file as UTF-8"),
             Self::Unreadable(message) => out.write_str(message),
             Self::EndlessInclude { path } => write!(out, "{path:?} is included without end"),
         }

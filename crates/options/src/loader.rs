@@ -55,6 +55,13 @@ impl<'a> Loader<'a> {
                 problem,
             };
             let (name, value) = pair.map_err(error)?;
+            if file.is_some()
+                && [name, value]
+                    .concat()
+                    .contains([char::REPLACEMENT_CHARACTER, '\0'])
+            {
+                return Err(error(Problem::NotText));
+            }
             self.set(name, value, source).map_err(error)?;
             if let Some((path, text)) = self.take_include().map_err(error)? {
                 self.depth += 1;

@@ -173,6 +173,7 @@ fn load(text: &str) -> Result<Options, String> {
         ),
         ("inner", "exitcode=4 sampling=5 batch=0\n# the end"),
         ("wrong", "batch=0\r\n\r  exitcode=many\n"),
+        ("latin", "# gr\u{fffd}n\nlog_path=gr\u{fffd}n"),
         ("endless", "\ninclude=endless"),
     ]);
     let mut loader = Loader::new(Options::default(), Some(&folder));
@@ -193,6 +194,7 @@ fn an_included_file_stands_in_the_place_of_its_pair() {
 fn a_mistake_in_a_file_is_named_by_its_line() {
     for (text, start) in [
         ("include=wrong", r#"wrong:3: bad value "many" for exitcode"#),
+        ("include=latin", "latin:2: this is not text"),
         ("include=none", "DEADHEAT_OPTIONS: no none"),
         (
             "include=endless",

@@ -54,7 +54,7 @@ impl Ledger {
         self.excused.insert(trace, count);
     }
 
-    /// Gives the finding back if it is new, or if it `may_repeat`.
+    /// Gives the finding back if it is new, is more certain than before, or `may_repeat`.
     pub fn record(
         &mut self,
         trace: &Trace,
@@ -65,13 +65,17 @@ impl Ledger {
         let first = *self.by_key.entry(finding.kind.key()).or_insert(next);
         let index = if may_repeat { next } else { first };
         (self.racy_addresses).extend(finding.kind.race().map(|race| race.address));
+        let certainty = |finding: &Finding| finding.kind.race().map(|race| race.certainty);
+        let is_news = index == next || certainty(&finding) > certainty(&self.findings[index].0);
         if index == next {
             self.findings.push((Arc::new(finding), 0));
+        } else if is_news {
+            self.findings[index].0 = Arc::new(finding);
         }
         let (finding, count) = &mut self.findings[index];
         *count += u64::from(matches!(trace, Trace::Stacks(..)));
         self.by_trace.entry(trace.clone()).or_insert(index);
-        (index == next).then(|| finding.clone())
+        is_news.then(|| finding.clone())
     }
 
     pub fn tallies(&self, repeats: &[Repeat]) -> Vec<Tally<'_>> {

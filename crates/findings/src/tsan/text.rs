@@ -8,7 +8,7 @@ use crate::address::Address;
 use crate::call::Call;
 use crate::finding::Kind;
 use crate::memory::{HeapBlock, Memory};
-use crate::race::{Access, LockMode};
+use crate::race::{Access, Certainty, LockMode};
 use crate::stack::{Frame, file_name};
 use crate::sync::{Awaited, Deadlock, InHandler, LockOrderInversion};
 use crate::text::Escaped;
@@ -114,6 +114,15 @@ impl Writer<'_> {
         }
         for (index, access) in report.accesses.iter().enumerate() {
             self.access(access, index > 0);
+        }
+        match report.finding.kind.race().map(|race| race.certainty) {
+            Some(Certainty::Possible) => {
+                self.text += "  Only locks ordered the accesses, so the race may not be real.\n\n"
+            }
+            Some(Certainty::Predicted) => {
+                self.text += "  The race is predicted for another order of the locks.\n\n"
+            }
+            _ => {}
         }
         if let Some((address, memory)) = report.location {
             self.location(address, memory);
