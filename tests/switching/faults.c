@@ -87,6 +87,7 @@ NOINLINE int leak(void) {
   return 0;
 }
 
+// NOLINTNEXTLINE(bugprone-signal-handler): the fault under test
 void spoiler(int signal) { errno = signal; }
 THREAD(signalled) {
   if (arg) {
@@ -109,6 +110,7 @@ static int spoil_errno(void) {
   return run_both(signalled, signalled);
 }
 
+// NOLINTNEXTLINE(clang-analyzer-core.NullDereference): the fault under test
 NOINLINE int crash(volatile int *nowhere) { return *nowhere; }
 
 int main(int count, char **words) {

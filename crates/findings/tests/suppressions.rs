@@ -59,6 +59,17 @@ fn a_pattern_matches_any_part_unless_it_is_tied() {
         ("*", "", false),
         ("main::$_0", "main::$_0::operator()()", true),
         ("main::$_0", "main::$_1::operator()()", false),
+        (
+            "f()::'lambda0'(g())::'lambda'()::",
+            "f()::{lambda(g())#2}::{lambda()#1}::operator()",
+            true,
+        ),
+        (
+            "f()::'lambda0'(g())",
+            "f()::{lambda(g())#1}::operator()",
+            false,
+        ),
+        ("f()::'lambda'*", "f()::{lambda(g())#1}::operator()", true),
         ("A<B<C<int>>>", "A<B<C<int> > >::f()", true),
         ("A<B<int> >", "A<B<int>>::f()", true),
         ("grö*e$", "größe", true),

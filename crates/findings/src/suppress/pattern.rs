@@ -14,6 +14,10 @@ pub struct Pattern {
 impl Pattern {
     /// ThreadSanitizer's: any part of the name, unless `^` or `$` ties it to an end.
     pub fn partial(text: &str) -> Self {
+        let mut text = String::from(text);
+        while let Some(respelt) = respell_lambda(&text) {
+            text = respelt;
+        }
         let start = (text.strip_prefix('^').map(String::from)).unwrap_or(format!("*{text}"));
         let whole = (start.strip_suffix('$').map(String::from)).unwrap_or(format!("{start}*"));
         // ThreadSanitizer stops at the first `$`, although clang has that in the names of lambdas.
@@ -72,6 +76,28 @@ impl Pattern {
 fn tails(text: &str) -> impl Iterator<Item = &str> {
     let starts = text.char_indices().map(|(start, _)| start);
     starts.chain([text.len()]).map(|start| &text[start..])
+}
+
+/// From LLVM's `'lambda0'(int)` to the `{lambda(int)#2}` of our demangler, for the first one.
+fn respell_lambda(text: &str) -> Option<String> {
+    text.split_once("'lambda").and_then(|(before, rest)| {
+        let (index, rest) = rest.split_once('\'')?;
+        let number = index
+            .parse()
+            .map_or(1, |index: u64| index.saturating_add(2));
+        let mut depth = 0;
+        let end = rest.bytes().position(|byte| {
+            depth += i32::from(byte == b'(') - i32::from(byte == b')');
+            depth == 0
+        });
+        Some(match end.filter(|_| rest.starts_with('(')) {
+            Some(end) => {
+                let (parameters, after) = rest.split_at(end + 1);
+                format!("{before}{{lambda{parameters}#{number}}}{after}")
+            }
+            None => format!("{before}{{lambda{rest}"),
+        })
+    })
 }
 
 /// Demanglers differ on `> >` and `>>`.

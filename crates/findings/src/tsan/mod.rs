@@ -1,6 +1,7 @@
 //! A finding as ThreadSanitizer would have it, for its text and for its introspection calls.
 
 mod frame;
+mod layouts;
 mod text;
 mod titles;
 

@@ -10,9 +10,9 @@ use crate::finding::Kind;
 use crate::memory::{HeapBlock, Memory};
 use crate::race::{Access, Certainty, LockMode};
 use crate::stack::{Frame, file_name};
-use crate::sync::{Awaited, Deadlock, InHandler, LockOrderInversion};
+use crate::sync::InHandler;
 use crate::text::Escaped;
-use crate::thread::{Action, Thread, ThreadId};
+use crate::thread::{Thread, ThreadId};
 
 /// The line before and after each report.
 pub const CLOSING: &str = "==================\n";
@@ -36,7 +36,7 @@ pub struct Text {
 
 /// The parameters of the terminal's "select graphic rendition" command.
 #[derive(Clone, Copy)]
-enum Color {
+pub(super) enum Color {
     Warning = 31,
     Location = 32,
     Access = 34,
@@ -44,10 +44,10 @@ enum Color {
     Thread = 36,
 }
 
-struct Writer<'a> {
-    report: &'a Report<'a>,
-    style: &'a Style<'a>,
-    text: String,
+pub(super) struct Writer<'a> {
+    pub report: &'a Report<'a>,
+    pub style: &'a Style<'a>,
+    pub text: String,
 }
 
 impl Report<'_> {
@@ -143,7 +143,7 @@ impl Writer<'_> {
         }
     }
 
-    fn line(&mut self, color: Color, text: impl Display) {
+    pub fn line(&mut self, color: Color, text: impl Display) {
         let raw = format!("{text}");
         self.text += &match self.style.color {
             true => format!(
@@ -155,12 +155,12 @@ impl Writer<'_> {
         };
     }
 
-    fn stack(&mut self, call: Call<'_>) {
+    pub fn stack(&mut self, call: Call<'_>) {
         self.text += &self.style.stack(call);
     }
 
     /// A heading, and under it the stack if there is one.
-    fn entry(&mut self, color: Color, heading: impl Display, call: Option<Call<'_>>) {
+    pub fn entry(&mut self, color: Color, heading: impl Display, call: Option<Call<'_>>) {
         self.line(color, format_args!("  {heading}"));
         match call {
             Some(call) => self.stack(call),
@@ -268,74 +268,9 @@ impl Writer<'_> {
         );
         self.entry(Color::Thread, heading, origin.map(|origin| origin.call()));
     }
-
-    fn open_ignores(&mut self, beginnings: &[Action]) {
-        let id = beginnings.first().map(|action| action.thread);
-        let thread = self.report.threads.iter().find(|it| Some(it.id) == id);
-        match thread.and_then(|thread| Some((thread, thread.created.as_ref()?))) {
-            None => self.text += &format!("{NAME}: main thread finished with ignores enabled\n"),
-            Some((thread, origin)) => {
-                let (who, name) = (label(thread.id), thread.name.as_deref().unwrap_or_default());
-                let line =
-                    format!("{NAME}: {who} {name} finished with ignores enabled, created at:");
-                self.line(Color::Thread, line);
-                self.stack(origin.call());
-            }
-        }
-        for action in beginnings {
-            self.entry(Color::Access, "Ignore was enabled at:", Some(action.call()));
-        }
-    }
-
-    fn cycle(&mut self, cycle: &LockOrderInversion) {
-        let links = (cycle.edges.iter().enumerate())
-            .map(|(number, edge)| format!("M{number} ({}) => ", edge.lock.address));
-        let heading = format!("Cycle in lock order graph: {}M0", links.collect::<String>());
-        self.entry(Color::Mutex, heading, None);
-        for (held, edge) in cycle.edges.iter().enumerate() {
-            let (taken, thread) = (
-                (held + 1) % cycle.edges.len(),
-                label(edge.taken.action.thread),
-            );
-            let heading =
-                format!("Mutex M{taken} acquired here while holding mutex M{held} in {thread}:");
-            self.entry(Color::Mutex, heading, Some(edge.taken.action.call()));
-            if self.style.second_deadlock_stack {
-                let heading = format!("Mutex M{held} previously acquired by the same thread here:");
-                self.entry(Color::Mutex, heading, Some(edge.held.action.call()));
-            } else if held == 0 {
-                self.text += "    Hint: use TSAN_OPTIONS=second_deadlock_stack=1 \
-                              to get more informative warning message\n\n";
-            }
-        }
-    }
-
-    fn deadlock(&mut self, deadlock: &Deadlock) {
-        for wait in &deadlock.waits {
-            let (awaited, holders) = match &wait.awaited {
-                Awaited::Thread { thread } => (label(*thread), &[][..]),
-                Awaited::Object { object, holders } => {
-                    let number = self.report.mutex_number(Some(object.address));
-                    (format!("M{number}"), &holders[..])
-                }
-            };
-            let heading = format!("Wait for {awaited} by {}:", label(wait.action.thread));
-            self.entry(Color::Access, heading, Some(wait.action.call()));
-            for holder in holders {
-                let heading = format!(
-                    "Mutex {awaited} acquired by {}:",
-                    label(holder.action.thread)
-                );
-                self.entry(Color::Mutex, heading, Some(holder.action.call()));
-            }
-        }
-        if deadlock.omitted > 0 {
-            self.text += &format!("  And {} more waiting threads.\n\n", deadlock.omitted);
-        }
-    }
 }
 
-fn label(thread: ThreadId) -> String {
+pub(super) fn label(thread: ThreadId) -> String {
     match thread {
         ThreadId::MAIN => "main thread".into(),
         ThreadId(number) => format!("thread T{number}"),
