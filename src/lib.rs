@@ -5,6 +5,7 @@ mod cache;
 mod commands;
 mod compile;
 mod elf;
+mod headers;
 mod hosting;
 mod packages;
 mod payload;

@@ -4,6 +4,7 @@ mod cargo;
 mod cc;
 mod doctor;
 mod flags;
+mod header;
 mod program;
 mod run;
 
@@ -35,11 +36,13 @@ pub fn dispatch(words: &[OsString]) -> Result<ExitCode> {
             cc::command("cc", "C"),
             cc::command("c++", "C++"),
             cargo::command(),
+            header::command(),
             doctor::command(),
         ])
         .get_matches_from(words);
     match matches.subcommand() {
         Some((run::NAME, matches)) => run::run(matches),
+        Some((header::NAME, _)) => header::run(),
         Some((doctor::NAME, _)) => doctor::run(),
         other => unreachable!("clap accepted the subcommand {other:?}"),
     }

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 
 use anyhow::Result;
 
-use super::{Additions, request::Request, tuned};
+use super::{Additions, annotations, request::Request, tuned};
 use crate::{cache::Cache, toolchain::Compiler};
 
 /// The first clang that can be told which arguments may go unused.
@@ -38,23 +38,24 @@ pub fn additions(compiler: &Compiler, request: &Request, cache: &Cache) -> Resul
             overrides.push("-fno-vectorize");
         }
     }
+    let overrides = overrides.into_iter().map(OsString::from);
+    let overrides = overrides.chain(annotations::preprocessor_flags(cache)?);
     Ok(Additions {
-        defaults: quietly(compiler, &["-gline-tables-only"]),
-        overrides: quietly(compiler, &overrides),
+        defaults: quietly(compiler, ["-gline-tables-only".into()]),
+        overrides: quietly(compiler, overrides),
         environment,
     })
 }
 
 /// `flags`, such that clang does not warn when a job has no use for them.
-fn quietly(compiler: &Compiler, flags: &[&str]) -> Vec<OsString> {
-    let flags = match compiler.major_version >= BRACKETS_UNUSED_ARGUMENTS {
-        true => [
-            &["--start-no-unused-arguments"],
-            flags,
-            &["--end-no-unused-arguments"],
-        ]
-        .concat(),
-        false => [flags, &["-Qunused-arguments"]].concat(),
+fn quietly(compiler: &Compiler, flags: impl IntoIterator<Item = OsString>) -> Vec<OsString> {
+    let (before, after) = match compiler.major_version >= BRACKETS_UNUSED_ARGUMENTS {
+        true => (
+            Some("--start-no-unused-arguments"),
+            "--end-no-unused-arguments",
+        ),
+        false => (None, "-Qunused-arguments"),
     };
-    flags.into_iter().map(OsString::from).collect()
+    let before = before.into_iter().map(OsString::from);
+    before.chain(flags).chain([after.into()]).collect()
 }

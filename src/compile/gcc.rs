@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 
-use super::{Additions, Instrumentation, gcc_builtins, joined, request::Request};
+use super::{Additions, Instrumentation, annotations, gcc_builtins, joined, request::Request};
 use crate::{cache::Cache, toolchain::Compiler};
 
 /// Gives flags to the compiler proper behind the back of GCC's driver, which would else link
@@ -31,6 +31,7 @@ pub fn additions(compiler: &Compiler, request: &Request, cache: &Cache) -> Resul
     let specs = cache.store("gcc.specs", SPECS.as_bytes())?;
     additions.defaults.push(joined("-specs=", specs));
     let overrides = &mut additions.overrides;
+    overrides.extend(annotations::preprocessor_flags(cache)?);
     overrides.push("-fasynchronous-unwind-tables".into());
     if !request.unchecked {
         overrides.extend(gcc_builtins::flags().map(Into::into));

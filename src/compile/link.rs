@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use anyhow::Result;
 
 use super::{
-    Additions, joined,
+    Additions, annotations, joined,
     request::{Product, Request},
     version_script,
 };
@@ -45,6 +45,10 @@ pub fn prepare(request: &mut Request, additions: &mut Additions, cache: &Cache) 
             "--pop-state".into(),
         ])),
     }
+    let has_runtime = request.product() == Product::Executable;
+    additions
+        .overrides
+        .push(annotations::linker_flag(has_runtime));
     additions
         .overrides
         .extend(for_linker(["--eh-frame-hdr".into()]));

@@ -2,6 +2,7 @@
 //!
 //! The real compiler plans and runs its own jobs, so its flags, outputs and diagnostics are exact.
 
+mod annotations;
 mod clang;
 mod gcc;
 mod gcc_builtins;

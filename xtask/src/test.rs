@@ -100,7 +100,14 @@ fn clang_tidy(files: &[String], endings: &[&str], standard: &str) -> Command {
                 .iter()
                 .filter(|file| endings.iter().any(|ending| file.ends_with(ending))),
         )
-        .args(["--", standard, "-Itests/programs", "-march=x86-64-v4"])
+        .args([
+            "--",
+            standard,
+            "-Itests/programs",
+            "-idirafterinclude",
+            "-D__DEADHEAT__",
+            "-march=x86-64-v4",
+        ])
         .args(
             LIBRARY_HEADERS
                 .iter()

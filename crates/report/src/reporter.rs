@@ -81,7 +81,13 @@ impl Reporter {
         }
         let sites = [&race.previous, &race.current]
             .map(|access| access.stack.frames.first().copied().unwrap_or(0));
-        let describe = |describer: &mut Describer<'_>| describer.race(race);
+        let describe = |describer: &mut Describer<'_>| {
+            let mut kind = describer.race(race);
+            if let Kind::DataRace(described) = &mut kind {
+                self.program.amend(describer, race, described);
+            }
+            kind
+        };
         match self.report(detector, &Trace::sites(sites), describe) {
             Outcome::Excused(bytes, count) => Verdict::Stacks { bytes, count },
             _ if self.options.suppress_equal_stacks => Verdict::Sites,

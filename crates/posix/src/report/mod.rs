@@ -5,6 +5,7 @@
 pub mod crash;
 pub mod hooks;
 mod inspect;
+mod interpreted;
 mod names;
 mod program;
 mod services;

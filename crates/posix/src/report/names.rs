@@ -7,6 +7,8 @@ use deadheat_report::Names;
 use deadheat_runtime::Mutex;
 use deadheat_symbols::{Symbolizer, library_name, on_large_stack};
 
+use super::interpreted;
+
 /// `_start` is a dozen instructions.
 const ENTRY_CODE_BYTES: usize = 48;
 const START_UP_LIBRARIES: &[&str] = &["libc.so.", "libpthread.so.", "ld-linux"];
@@ -63,7 +65,9 @@ impl Names for ElfNames {
         let mut calls: Vec<_> = calls.filter(|call| !own_code.contains(call)).collect();
         // Dropped unnamed, since libc's debug info may be installed and is slow to unpack.
         while calls.len() > 1 && calls.pop_if(|call| is_start_up(*call)).is_some() {}
-        let frames = calls.into_iter().flat_map(|call| self.0.frames(call));
+        let frames = calls
+            .into_iter()
+            .flat_map(|call| interpreted::frames(call + 1).unwrap_or_else(|| self.0.frames(call)));
         Stack {
             frames: frames.collect(),
             truncated: stack.truncated,
