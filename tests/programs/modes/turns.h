@@ -1,0 +1,21 @@
+// Fixes the order of threads by means that no mode sees. `reach` and `await` will not do for
+// mode=predict, which takes the value of even a relaxed atomic as a reason for the order.
+#pragma once
+#include "case.h"
+
+static int current_turn;
+static inline void pass_turn(int turn) {
+  __asm__ volatile("movl %1, %0" : "=m"(current_turn) : "r"(turn) : "memory");
+}
+static inline void await_turn(int turn) {
+  for (int now = 0; now < turn; sched_yield()) {
+    __asm__ volatile("movl %1, %0" : "=r"(now) : "m"(current_turn) : "memory");
+  }
+}
+
+#define UNDER(lock, statement)   \
+  do {                           \
+    pthread_mutex_lock(&(lock)); \
+    statement;                   \
+    pthread_mutex_unlock(&(lock)); \
+  } while (0)
