@@ -19,6 +19,7 @@ mod cxx;
 mod ending;
 mod fatal;
 mod foreign;
+mod glibc;
 mod heap;
 mod hosted;
 mod intercept;
@@ -27,6 +28,7 @@ mod kernel;
 #[cfg(panic = "abort")]
 mod landing_pads;
 mod loader;
+mod misuse;
 mod objects;
 mod obligations;
 mod options;
@@ -37,7 +39,9 @@ mod schedule;
 mod signals;
 mod strings;
 mod sync;
+mod sync_names;
 mod threads;
+mod waits;
 
 #[cfg(panic = "abort")]
 #[global_allocator]

@@ -1,4 +1,5 @@
-//! What annotations leave to be done: an ignore must end, and an expected race must come.
+//! What is left to be done: an ignore must end, an expected race must come, and a thread must
+//! be joined.
 
 use alloc::vec::Vec;
 
@@ -6,6 +7,7 @@ use deadheat_findings::{Kind, MissedRace, UnbalancedIgnore};
 use deadheat_runtime::{Called, Entered, Thread};
 
 use crate::current::{self, process};
+use crate::misuse::joins;
 use crate::report;
 
 /// For a process that exits in good order.
@@ -13,6 +15,7 @@ pub fn check_at_exit() {
     if let Some(mut thread) = process::is_owner().then(current::enter).flatten() {
         check_ignores(&mut thread);
         check_expectations(&mut thread);
+        joins::report_leaks(thread.detector());
     }
 }
 

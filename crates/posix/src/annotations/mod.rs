@@ -10,7 +10,6 @@ mod fibers;
 mod ignoring;
 mod java;
 mod memory;
-mod mutexes;
 mod ordering;
 mod trace;
 

@@ -6,7 +6,7 @@ use core::ops::Range;
 use core::ptr;
 use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use deadheat_runtime::{Detector, Mutex, Thread, ThreadHandle};
+use deadheat_runtime::{Detector, Entered, Mutex, Thread, ThreadHandle};
 
 use super::channel::{LIBC_REQUESTS, THREAD_ENDS};
 use super::fibers;
@@ -20,8 +20,17 @@ const DESTRUCTOR_ROUNDS: usize = 4;
 
 /// The key whose destructor tells us that a thread ends.
 static END_KEY: AtomicU32 = AtomicU32::new(0);
+static LAST_STEPS: Mutex<LastSteps> = Mutex::new(LastSteps {
+    while_running: |_| {},
+    when_ended: |_| {},
+});
+
 /// What each thread does as it ends, inside the runtime.
-static LAST_STEP: Mutex<fn(&mut Thread)> = Mutex::new(|_| {});
+#[derive(Clone, Copy)]
+pub struct LastSteps {
+    pub while_running: fn(&mut Thread),
+    pub when_ended: fn(&mut Entered),
+}
 
 unsafe extern "C" {
     fn pthread_attr_getdetachstate(attributes: *const libc::pthread_attr_t, _: *mut c_int)
@@ -39,9 +48,9 @@ pub struct Memory {
 
 /// Takes the last key that needs no allocation, so that the program's destructors run before ours
 /// in the last round too.
-pub fn create_end_key(last_step: fn(&mut Thread)) {
+pub fn create_end_key(last_steps: LastSteps) {
     const INLINE_KEYS: usize = 32;
-    *LAST_STEP.lock() = last_step;
+    *LAST_STEPS.lock() = last_steps;
     let keys = [(); INLINE_KEYS].map(|()| {
         let mut key = 0;
         // SAFETY: the key goes to a local.
@@ -142,11 +151,11 @@ fn end() {
         return;
     };
     let key = (own_id(), fibers::end_thread(&mut thread));
-    let last_step = *LAST_STEP.lock();
-    last_step(&mut thread);
+    let last_steps = *LAST_STEPS.lock();
     if thread.holds_locks() {
         thread.release(THREAD_ENDS.address());
     }
+    (last_steps.while_running)(&mut thread);
     let finished = thread.finish();
     let mut registry = REGISTRY.lock();
     let unwanted = registry.finish(key, finished);
@@ -155,6 +164,7 @@ fn end() {
     if let Some(finished) = unwanted {
         thread.discard(finished);
     }
+    (last_steps.when_ended)(&mut thread);
     arch::retire(thread);
     local().phase.set(Phase::Finished);
     if was_last {

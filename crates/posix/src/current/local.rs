@@ -3,6 +3,7 @@
 use alloc::sync::Arc;
 use core::arch::{asm, global_asm};
 use core::cell::Cell;
+use core::ffi::c_int;
 use core::ops::Range;
 use core::sync::atomic::AtomicU64;
 
@@ -52,8 +53,15 @@ pub struct Local {
     pub(super) own_stack: Cell<usize>,
     /// One more than its own number, once it has run a fiber.
     pub(super) home: Cell<u32>,
-    /// The control word and the routine of a `pthread_once` that is about to run.
-    pub once: Cell<(usize, Option<unsafe extern "C" fn()>)>,
+    /// The control word, the routine and the caller of a `pthread_once` that is about to run.
+    pub once: Cell<(usize, Option<unsafe extern "C" fn()>, usize)>,
+    /// What `gettid` gave, once it has been asked.
+    pub system_id: Cell<u32>,
+    /// What the thread is listed as waiting for.
+    pub waiting: Cell<usize>,
+    /// The signal whose handler may be running, and the one that the thread is sending.
+    pub handling: Cell<c_int>,
+    pub sending: Cell<c_int>,
 }
 
 // An `Entered` is a reference, so with no room for a tag, `None` can only be zero.

@@ -4,6 +4,7 @@
 //! here. So the key also has the detector's number for the thread.
 
 use alloc::collections::BTreeMap;
+use core::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
 use deadheat_runtime::{Finished, Mutex, ThreadId};
 use libc::pthread_t;
@@ -20,15 +21,21 @@ pub struct Registry {
     threads: BTreeMap<Key, State>,
     /// The detector numbers threads before libc names them, so its order need not be libc's.
     latest: BTreeMap<pthread_t, ThreadId>,
-    running: usize,
 }
 
 /// Lock it only inside the runtime.
 pub static REGISTRY: Mutex<Registry> = Mutex::new(Registry {
     threads: BTreeMap::new(),
     latest: BTreeMap::new(),
-    running: 0,
 });
+/// Changes under the registry's lock.
+static RUNNING: AtomicUsize = AtomicUsize::new(0);
+
+/// How many threads are started and have not ended.
+#[inline]
+pub fn running() -> usize {
+    RUNNING.load(SeqCst)
+}
 
 impl Registry {
     pub fn add(&mut self, key: Key, detached: bool) {
@@ -41,7 +48,7 @@ impl Registry {
             },
         );
         self.latest.insert(key.0, key.1);
-        self.running += 1;
+        RUNNING.fetch_add(1, SeqCst);
     }
 
     /// The latest thread to have this id.
@@ -59,7 +66,7 @@ impl Registry {
 
     /// Keeps a thread's end for its joiner, or gives it back if there will be none.
     pub fn finish(&mut self, key: Key, finished: Finished) -> Option<Finished> {
-        self.running -= 1;
+        RUNNING.fetch_sub(1, SeqCst);
         if let Some(state @ State::Joinable) = self.threads.get_mut(&key) {
             *state = State::Finished(finished);
             return None;
@@ -81,13 +88,13 @@ impl Registry {
     }
 
     pub fn is_idle(&self) -> bool {
-        self.running == 0
+        running() == 0
     }
 
     /// In the child of a fork, where only `survivor` runs.
     pub fn keep_only(&mut self, survivor: ThreadId) {
         self.threads
             .retain(|key, state| key.1 == survivor || matches!(state, State::Finished(_)));
-        self.running = 1;
+        RUNNING.store(1, SeqCst);
     }
 }

@@ -11,6 +11,7 @@ use crate::current::{allocating, process};
 use crate::intercept::x86_64::replacement;
 use crate::intercept::{Call, Real, intercept};
 use crate::loader::SystemCode;
+use crate::misuse::{handlers, objects};
 
 pub type Block = *mut c_void;
 
@@ -36,10 +37,14 @@ fn obtain(call: Call, size: usize, real: impl Fn() -> Block) -> Block {
 pub fn allocated(call: Call, block: Block, size: usize) -> Block {
     if !block.is_null() {
         match call.enter() {
-            Some(mut event) if SystemCode::contains(call.site.address) => {
-                event.allocate_unchecked(call.site, block as usize, size);
+            Some(mut event) => {
+                handlers::check_unsafe_call(&mut event, call);
+                if SystemCode::contains(call.site.address) {
+                    event.allocate_unchecked(call.site, block as usize, size);
+                } else {
+                    event.allocate(call.site, block as usize, size);
+                }
             }
-            Some(mut event) => event.allocate(call.site, block as usize, size),
             None => stray(|detector| detector.note_stray_allocation(block as usize, size)),
         }
     }
@@ -64,11 +69,15 @@ pub fn freeing(call: Call, block: Block) -> Option<usize> {
         stray(|detector| detector.note_stray_free(block as usize));
         return None;
     };
-    if SystemCode::contains(call.site.address) {
-        event.free_unchecked(block as usize)
+    handlers::check_unsafe_call(&mut event, call);
+    let start = block as usize;
+    let size = if SystemCode::contains(call.site.address) {
+        event.free_unchecked(start)?
     } else {
-        freed::free(call, &mut event, block as usize)
-    }
+        freed::free(call, &mut event, start)?
+    };
+    objects::freeing(event.entered(), call, start..start + size);
+    Some(size)
 }
 
 /// # Safety

@@ -63,6 +63,11 @@ pub struct Event {
 
 impl Event {
     #[inline]
+    pub fn entered(&mut self) -> &mut Entered {
+        &mut self.thread
+    }
+
+    #[inline]
     pub fn site(&self) -> Site {
         self.site
     }

@@ -9,7 +9,8 @@ use crate::current::registry::REGISTRY;
 use crate::current::{self, local, process};
 use crate::ending::exit_if_found;
 use crate::intercept::intercept;
-use crate::{report, signals};
+use crate::misuse::joins;
+use crate::{report, signals, sync, waits};
 
 unsafe extern "C" {
     fn __register_atfork(
@@ -71,6 +72,10 @@ fn in_child() {
         thread.after_fork_in_child();
         process::take_ownership();
         REGISTRY.lock().keep_only(thread.id());
+        thread.forget_lock_order();
+        joins::after_fork_in_child();
+        waits::after_fork_in_child();
+        sync::after_fork_in_child();
         signals::expect_no_thread();
         super::libraries::after_fork_in_child();
         report::after_fork_in_child();

@@ -4,20 +4,20 @@ use core::ffi::c_char;
 use core::ops::Range;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use deadheat_options::{Mode, Options, Simd, witness};
+use deadheat_options::{Deadlocks, Mode, Options, Simd, witness};
 use deadheat_runtime::{
     Detector, History, Host, Race, Settings, Site, Thread, Verdict, sampling::SCHEDULE,
 };
 use rustix::process::{Resource, getrlimit};
 
 use super::{exit, fork, limits, modules};
-use crate::current::lifetime::{self, Memory};
+use crate::current::lifetime::{self, LastSteps, Memory};
 use crate::current::{self, process};
 use crate::intercept::intercept;
 use crate::loader::{self, SystemCode};
 use crate::{
-    annotations, arch, cxx, fatal, foreign, heap, hosted, kernel, obligations, options, report,
-    schedule, signals,
+    annotations, arch, cxx, fatal, foreign, heap, hosted, kernel, misuse, obligations, options,
+    report, schedule, signals, waits,
 };
 
 type Strings = *mut *mut c_char;
@@ -57,7 +57,16 @@ fn set_up() {
         Detector::new(&Process, settings(options)).unwrap_or_else(|error| fatal::refuse(error));
 
     heap::start();
-    lifetime::create_end_key(obligations::check_ignores);
+    if waits::are_watched() {
+        detector.check_lock_order(options.deadlocks == Deadlocks::Strict);
+    }
+    lifetime::create_end_key(LastSteps {
+        while_running: |thread| {
+            obligations::check_ignores(thread);
+            misuse::locks::at_thread_end(thread);
+        },
+        when_ended: waits::look_at_end,
+    });
     schedule::start(options);
     exit::register_handlers();
     fork::register_handlers();

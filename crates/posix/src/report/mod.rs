@@ -61,7 +61,6 @@ pub fn race(detector: &Detector, race: &Race) -> Verdict {
 
 /// Reports a finding, unless it is a repeat. False if the user has suppressed it. Call it inside
 /// the runtime.
-#[allow(dead_code)]
 pub fn raise(
     detector: &Detector,
     fingerprint: Fingerprint<'_>,

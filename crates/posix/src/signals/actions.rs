@@ -9,10 +9,11 @@ use libc::{SA_NODEFER, SA_ONSTACK, SA_RESETHAND, SA_RESTART, SA_SIGINFO};
 use libc::{SIG_DFL, SIG_ERR, SIG_IGN, sighandler_t};
 
 use super::deliver::deliver;
-use super::table::{Disposition, is_watched, slot};
+use super::table::{Disposition, is_asynchronous, is_watched, slot};
 use crate::current::{self, keeping_errno, process};
 use crate::intercept::{Real, intercept};
 use crate::kernel::{self, LAST_SIGNAL, LIBC_SIGNALS, signal_bit};
+use crate::waits;
 
 type Action = libc::sigaction;
 
@@ -76,6 +77,8 @@ unsafe fn change(signal: c_int, new: Option<Action>, old: *mut Action) -> c_int 
             let result = real(Some(translate(signal, new)));
             if result != 0 {
                 slot.replace(former);
+            } else if is_asynchronous(signal) {
+                waits::note_handler(signal, ![SIG_DFL, SIG_IGN].contains(&new.sa_sigaction));
             }
             (former, result)
         }

@@ -6,10 +6,11 @@ use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use libc::{siginfo_t, ucontext_t};
 
-use super::table::{FAULTS, is_watched, slot};
+use super::table::{FAULTS, is_asynchronous, is_watched, slot};
 use crate::current::{self, Phase, local};
 use crate::kernel::{self, Action, signal_bit};
-use crate::{arch, ending, fatal, report};
+use crate::misuse::handlers;
+use crate::{arch, ending, fatal, report, waits};
 
 /// A handler of one argument ignores the other two.
 type Handler = unsafe extern "C" fn(c_int, *mut siginfo_t, *mut ucontext_t);
@@ -56,8 +57,14 @@ pub unsafe extern "C" fn deliver(signal: c_int, info: *mut siginfo_t, context: *
                 ending::check_all_logs();
             }
             current::note(|thread| thread.acquire(slot.channel.address()));
+            waits::give_up();
             // SAFETY: this is the call that the program asked for.
-            let run = || unsafe { transmute::<usize, Handler>(handler)(signal, info, context) };
+            let run = || unsafe {
+                match is_asynchronous(signal) {
+                    true => handlers::run(signal, info, context, handler),
+                    false => transmute::<usize, Handler>(handler)(signal, info, context),
+                }
+            };
             arch::in_signal_handler(run);
         }
     }

@@ -11,6 +11,7 @@ use crate::current::{self, Channel, flush};
 use crate::ending;
 use crate::intercept::{intercept, precede};
 use crate::kernel::{self, Action, signal_bit};
+use crate::misuse::handlers;
 
 type Pointer = *mut c_void;
 
@@ -64,7 +65,7 @@ macro_rules! senders {
         |call, real|
         fn $name($($target: $type,)* signal: c_int $(, $value: usize)?) -> c_int {
             sending(signal);
-            real($($target,)* signal $(, $value)?)
+            handlers::sending(signal, || real($($target,)* signal $(, $value)?))
         }
     })+};
 }

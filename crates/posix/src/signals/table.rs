@@ -4,7 +4,7 @@ use core::ffi::c_int;
 use core::sync::atomic::{AtomicI32, AtomicUsize, Ordering::SeqCst};
 
 use crate::current::Channel;
-use crate::kernel::LAST_SIGNAL;
+use crate::kernel::{LAST_SIGNAL, LIBC_SIGNALS, signal_bit};
 
 pub struct Slot {
     handler: AtomicUsize,
@@ -68,6 +68,11 @@ pub const FAULTS: [c_int; 6] = [
     libc::SIGTRAP,
     libc::SIGSYS,
 ];
+
+/// Whether it is the program's, and can come at any point.
+pub fn is_asynchronous(signal: c_int) -> bool {
+    !FAULTS.contains(&signal) && signal != libc::SIGABRT && signal_bit(signal) & LIBC_SIGNALS == 0
+}
 
 /// Whether the default action ends the process, and a handler can come first (signal(7)).
 fn is_fatal(signal: c_int) -> bool {

@@ -2,11 +2,14 @@
 
 use core::ffi::{c_int, c_uint};
 
+use deadheat_runtime::SyncKind::Barrier;
 use rustix::thread::{Timespec, nanosleep};
 
-use super::object::{Attributes, Object, note_use, renewed};
+use super::object::{Attributes, Object, created, destroy, note_use};
+use crate::glibc::Inside;
 use crate::intercept::{Call, intercept};
-use crate::schedule;
+use crate::misuse::objects;
+use crate::{schedule, waits};
 
 /// A party that has left libc's wait needs the barrier's clock a moment longer. In the child of a
 /// fork it never comes, hence the limit.
@@ -29,7 +32,7 @@ intercept! {
     |call, real|
 
     fn pthread_barrier_init(barrier: Object, attributes: Attributes, parties: c_uint) -> c_int {
-        let error = renewed(call, barrier, real(barrier, attributes, parties));
+        let error = created(call, Inside::new(barrier, Barrier), real(barrier, attributes, parties));
         if error == 0 {
             call.note(|event| event.barrier_init(barrier as usize, parties));
         }
@@ -37,20 +40,25 @@ intercept! {
     }
 
     fn pthread_barrier_destroy(barrier: Object) -> c_int {
-        let error = real(barrier);
-        if error == 0 {
-            await_departures(call, barrier);
-        }
-        renewed(call, barrier, error)
+        destroy(call, Inside::new(barrier, Barrier), |is_in_use| {
+            let error = real(barrier);
+            if error == 0 && !is_in_use {
+                await_departures(call, barrier);
+            }
+            error
+        })
     }
 
     fn pthread_barrier_wait(barrier: Object) -> c_int {
+        let inside = Inside::new(barrier, Barrier);
+        inside.touch();
         let result = schedule::waiting(call, || {
             call.note(|event| {
-                note_use(event, barrier);
+                note_use(event, inside);
+                objects::check_waited_on(event, call, inside);
                 event.barrier_arrive(barrier as usize);
             });
-            real(barrier)
+            waits::for_wake(call, inside, false, || real(barrier), |_| true)
         });
         call.after(result, |event| event.barrier_depart(barrier as usize))
     }

@@ -2,30 +2,72 @@
 
 use core::ffi::c_int;
 
+use deadheat_findings::Problem;
 use deadheat_model::LockMode;
+use deadheat_runtime::SyncKind::{Condition, Mutex};
 use libc::clockid_t;
 
 use super::locks::attempted;
-use super::object::{Attributes, Deadline, Object, destroyers, note_use, renewed};
-use crate::intercept::{Call, intercept, with_cleanup};
-use crate::schedule;
+use super::object::{Attributes, Deadline, Object, created, destroy, note_use};
+use crate::glibc::{Inside, Typed};
+use crate::intercept::{Call, Event, intercept, with_cleanup};
+use crate::misuse::{complain, locks, objects};
+use crate::{schedule, waits};
 
-fn wait(call: Call, condition: Object, mutex: Object, real: impl FnOnce() -> c_int) -> c_int {
+fn wait(
+    call: Call,
+    [condition, mutex]: [Inside; 2],
+    timed: bool,
+    real: impl FnOnce() -> c_int,
+) -> c_int {
+    condition.touch();
+    mutex.touch();
     call.note(|event| {
         note_use(event, condition);
-        event.unlock(mutex as usize);
+        objects::check_waited_on(event, call, condition);
+        locks::giving_up(event.entered(), call, mutex, Some(condition));
+        if let Some(rival) = waits::enter(event, call.site, condition, Some(mutex.address()), timed)
+        {
+            two_mutexes(event, call, [condition.0, mutex.0], rival);
+        }
+        waits::look_if_last(event.entered(), condition);
     });
-    let relocked = |error| _ = attempted(call, mutex, LockMode::Exclusive, error);
+    let ended = |error, was_woken| {
+        call.note(|event| {
+            waits::leave(event, was_woken);
+            attempted(event, call, (mutex, LockMode::Exclusive), true, error);
+            if was_woken {
+                event.woken(condition.address(), mutex.address());
+            }
+        });
+    };
     // A cancelled wait takes the mutex again before the program's cleanup handlers run.
-    let error = with_cleanup(real, || relocked(0));
+    let error = with_cleanup(real, || ended(0, false));
     match error {
-        libc::EOWNERDEAD | libc::ENOTRECOVERABLE | libc::EPERM => relocked(error),
-        _ => relocked(0),
-    }
-    if error == 0 {
-        call.note(|event| event.woken(condition as usize, mutex as usize));
+        libc::EOWNERDEAD | libc::ENOTRECOVERABLE | libc::EPERM => ended(error, false),
+        _ => ended(0, error == 0),
     }
     error
+}
+
+/// A shared mutex may be mapped at two addresses.
+#[cold]
+fn two_mutexes(
+    event: &mut Event,
+    call: Call,
+    [condition, mutex]: [Typed; 2],
+    (since, address): waits::Rival,
+) {
+    if waits::is_private(condition.address) {
+        let objects = [condition, mutex, Typed { address, ..mutex }];
+        complain(
+            event,
+            call,
+            Problem::ConditionWithTwoMutexes,
+            &objects,
+            Some(since),
+        );
+    }
 }
 
 macro_rules! waits {
@@ -33,7 +75,8 @@ macro_rules! waits {
         |call, real|
         fn $name(condition: Object, mutex: Object $(, $argument: $type)*) -> c_int {
             let real = || real(condition, mutex $(, $argument)*);
-            schedule::waiting_until(call, $until, || wait(call, condition, mutex, real))
+            let (objects, until) = ([Inside::new(condition, Condition), Inside::new(mutex, Mutex)], $until);
+            schedule::waiting_until(call, until, || wait(call, objects, until.is_some(), real))
         }
     })+};
 }
@@ -47,33 +90,53 @@ waits! {
 }
 
 macro_rules! wakers {
-    ($($name:ident)+) => {$(intercept! {
+    ($($name:ident $count:expr;)+) => {$(intercept! {
         |call, real|
         fn $name(condition: Object) -> c_int {
             schedule::point(call);
+            let inside = Inside::new(condition, Condition);
+            objects::check_mark(call, inside);
             call.note(|event| {
- note_use(event, condition);
- event.signal(condition as usize);
-});
+                note_use(event, inside);
+                event.signal(inside.address());
+                waits::wake(event, inside.address(), $count);
+            });
             real(condition)
         }
     })+};
 }
 
-wakers!(pthread_cond_signal pthread_cond_broadcast cnd_signal cnd_broadcast);
-destroyers!(pthread_cond_destroy);
+wakers! {
+    pthread_cond_signal 1;
+    pthread_cond_broadcast usize::MAX;
+    cnd_signal 1;
+    cnd_broadcast usize::MAX;
+}
+
+/// libc waits for the waiters to leave, which may be for ever.
+fn destroy_condition(call: Call, condition: Inside, real: impl FnOnce() -> c_int) -> c_int {
+    destroy(call, condition, |is_in_use| match is_in_use {
+        true => waits::for_wake(call, condition, false, real, |_| false),
+        false => real(),
+    })
+}
 
 intercept! {
     |call, real|
 
     fn pthread_cond_init(condition: Object, attributes: Attributes) -> c_int {
-        renewed(call, condition, real(condition, attributes))
+        created(call, Inside::new(condition, Condition), real(condition, attributes))
     }
     fn cnd_init(condition: Object) -> c_int {
-        renewed(call, condition, real(condition))
+        created(call, Inside::new(condition, Condition), real(condition))
+    }
+    fn pthread_cond_destroy(condition: Object) -> c_int {
+        destroy_condition(call, Inside::new(condition, Condition), || real(condition))
     }
     fn cnd_destroy(condition: Object) {
-        real(condition);
-        renewed(call, condition, 0);
+        destroy_condition(call, Inside::new(condition, Condition), || {
+            real(condition);
+            0
+        });
     }
 }

@@ -8,9 +8,12 @@ use core::sync::atomic::AtomicU32;
 use core::sync::atomic::Ordering::{Acquire, Release};
 
 use deadheat_model::MemoryOrder;
+use deadheat_runtime::SyncKind;
 use rustix::thread::futex;
 
+use super::contended;
 use crate::atomics;
+use crate::glibc::Inside;
 use crate::intercept::{Call, intercept};
 
 // The same bits as libstdc++ uses, in case a library has its own copy and shares a guard with us.
@@ -19,7 +22,7 @@ const RUNNING: u32 = 1 << 8;
 const AWAITED: u32 = 1 << 16;
 
 /// Waits until the object is made, or is the caller's to make.
-fn claim(guard: &AtomicU32) -> bool {
+fn claim(call: Call, guard: &AtomicU32) -> bool {
     loop {
         match guard.compare_exchange(0, RUNNING, Acquire, Acquire) {
             Ok(_) => return true,
@@ -29,8 +32,9 @@ fn claim(guard: &AtomicU32) -> bool {
                     .compare_exchange(state, state | AWAITED, Acquire, Acquire)
                     .is_ok()
                 {
-                    // However the wait ends, the state is read again.
-                    let _ = futex::wait(guard, futex::Flags::empty(), state | AWAITED, None);
+                    // SAFETY: the guard is one word, and lasts.
+                    let control = unsafe { Inside::new(guard.as_ptr().cast(), SyncKind::Once) };
+                    contended::await_change(call, control, state | AWAITED, futex::Flags::empty());
                 }
             }
         }
@@ -38,6 +42,7 @@ fn claim(guard: &AtomicU32) -> bool {
 }
 
 fn settle(call: Call, guard: &AtomicU32, state: u32) {
+    call.note(|event| event.end_initialiser(guard.as_ptr() as usize));
     let mut former = 0;
     let set = || former = guard.swap(state, Release);
     atomics::store(call, guard.as_ptr().cast::<u8>(), MemoryOrder::Release, set);
@@ -50,7 +55,10 @@ intercept! {
     |call, real|
 
     fn __cxa_guard_acquire(guard: &'static AtomicU32) -> c_int {
-        let claimed = claim(guard);
+        let claimed = claim(call, guard);
+        if claimed {
+            call.note(|event| event.begin_initialiser(call.site, guard.as_ptr() as usize));
+        }
         atomics::load(call, guard.as_ptr().cast::<u8>(), MemoryOrder::Acquire, || ());
         claimed.into()
     }

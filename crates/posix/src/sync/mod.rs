@@ -7,8 +7,12 @@
 
 mod barrier;
 mod condition;
+mod contended;
+mod custom;
 mod guard;
 mod locks;
 mod object;
 mod once;
 mod semaphore;
+
+pub use once::after_fork_in_child;

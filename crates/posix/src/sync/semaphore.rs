@@ -2,54 +2,81 @@
 
 use core::ffi::{c_int, c_uint};
 
-use libc::clockid_t;
+use deadheat_runtime::SyncKind::Semaphore;
+use libc::{clockid_t, timespec};
 
-use super::object::{Deadline, Object, destroyers, note_use, renewed};
+use super::object::{Deadline, Object, created, destroyers, note_use};
 use crate::current::flush;
+use crate::glibc::Inside;
 use crate::intercept::{Call, intercept};
-use crate::schedule;
+use crate::misuse::objects;
+use crate::{schedule, waits};
 
-fn observed(call: Call, semaphore: Object, result: c_int) -> c_int {
+fn observe(
+    call: Call,
+    semaphore: Inside,
+    until: Option<&timespec>,
+    real: impl FnOnce() -> c_int,
+) -> c_int {
+    objects::check_mark(call, semaphore);
+    flush();
+    let result = schedule::waiting_until(call, until, real);
     call.after(result, |event| {
         if result == 0 {
-            event.acquire(semaphore as usize);
+            event.acquire(semaphore.address());
         }
         note_use(event, semaphore);
     })
 }
 
+fn wait(
+    call: Call,
+    semaphore: Inside,
+    until: Option<&timespec>,
+    real: impl FnOnce() -> c_int,
+) -> c_int {
+    observe(call, semaphore, until, || {
+        if !semaphore.would_block() {
+            return real();
+        }
+        call.note(|event| objects::check_waited_on(event, call, semaphore));
+        waits::for_wake(call, semaphore, until.is_some(), real, |result| result == 0)
+    })
+}
+
 macro_rules! observers {
-    ($($name:ident($($argument:ident: $type:ty),*) $until:expr;)+) => {$(intercept! {
+    ($($how:ident $name:ident($($argument:ident: $type:ty),*) $until:expr;)+) => {$(intercept! {
         |call, real|
         fn $name(semaphore: Object $(, $argument: $type)*) -> c_int {
-            flush();
-            let result = schedule::waiting_until(call, $until, || real(semaphore $(, $argument)*));
-            observed(call, semaphore, result)
+            $how(call, Inside::new(semaphore, Semaphore), $until, || real(semaphore $(, $argument)*))
         }
     })+};
 }
 
 observers! {
-    sem_wait() None;
-    sem_trywait() None;
-    sem_timedwait(deadline: Deadline) deadline.as_ref();
-    sem_clockwait(clock: clockid_t, deadline: Deadline) deadline.as_ref();
-    sem_getvalue(value: *mut c_int) None;
+    wait sem_wait() None;
+    wait sem_timedwait(deadline: Deadline) deadline.as_ref();
+    wait sem_clockwait(clock: clockid_t, deadline: Deadline) deadline.as_ref();
+    observe sem_trywait() None;
+    observe sem_getvalue(value: *mut c_int) None;
 }
 
-destroyers!(sem_destroy);
+destroyers! { sem_destroy Semaphore; }
 
 intercept! {
     |call, real|
 
     fn sem_init(semaphore: Object, shared: c_int, value: c_uint) -> c_int {
-        renewed(call, semaphore, real(semaphore, shared, value))
+        created(call, Inside::new(semaphore, Semaphore), real(semaphore, shared, value))
     }
     fn sem_post(semaphore: Object) -> c_int {
         schedule::point(call);
+        let inside = Inside::new(semaphore, Semaphore);
+        objects::check_mark(call, inside);
         call.note(|event| {
-            note_use(event, semaphore);
-            event.release(semaphore as usize);
+            note_use(event, inside);
+            event.release(inside.address());
+            waits::wake(event, inside.address(), 1);
         });
         real(semaphore)
     }

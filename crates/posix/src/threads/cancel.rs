@@ -11,7 +11,7 @@ use libc::{pthread_attr_t, pthread_t};
 
 use crate::current::{Phase, local, uncancellable};
 use crate::intercept::{Real, intercept};
-use crate::{kernel, signals};
+use crate::{kernel, signals, waits};
 
 const CANCEL_SIGNAL: c_int = 32;
 const PTHREAD_CANCEL_ASYNCHRONOUS: c_int = 1;
@@ -56,6 +56,7 @@ intercept! {
     }
 
     fn pthread_cancel(id: pthread_t) -> c_int {
+        waits::note_cancellation();
         if ANY_ASYNCHRONOUS.load(SeqCst) && !WRAPPED.load(SeqCst) {
             provoke_handler(real);
             signals::wrap_private(CANCEL_SIGNAL);

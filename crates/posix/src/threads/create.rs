@@ -4,13 +4,14 @@ use alloc::sync::Arc;
 use core::ffi::{c_int, c_void};
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use deadheat_runtime::{ThreadHandle, ThreadId};
+use deadheat_runtime::{Called, ThreadHandle, ThreadId};
 use libc::{pthread_attr_t, pthread_t};
 
 use crate::current::lifetime::{self, Memory, own_id};
 use crate::current::registry::REGISTRY;
 use crate::current::{Phase, local, process};
 use crate::intercept::{Call, intercept};
+use crate::misuse::joins::{self, Fate, Record};
 use crate::schedule;
 use crate::signals;
 
@@ -24,6 +25,7 @@ struct Launch {
     routine: Routine,
     argument: Argument,
     detached: bool,
+    created: Called,
     /// Where the program wants the id.
     id: *mut pthread_t,
     announced: AtomicBool,
@@ -40,6 +42,16 @@ impl Launch {
         let mut registry = REGISTRY.lock();
         if !self.announced.swap(true, Relaxed) {
             registry.add((id, self.thread), self.detached);
+            let record = Record {
+                thread: self.thread,
+                fate: if self.detached {
+                    Fate::Detached
+                } else {
+                    Fate::Joinable
+                },
+                since: self.created,
+            };
+            joins::created(id, record);
             // SAFETY: neither thread has gone on, so the program's pointer is still good.
             unsafe { self.id.write(id) };
         }
@@ -63,6 +75,7 @@ unsafe fn create(
     unsafe { id.write_volatile(id.read_volatile()) };
     schedule::point(call);
     let Some(mut event) = call.enter() else {
+        joins::created_unseen();
         return real(id, routine, argument);
     };
     prepare_for_threads();
@@ -70,6 +83,7 @@ unsafe fn create(
     let handle = event.spawn(call.site);
     let thread = handle.id();
     schedule::spawned(&event, thread);
+    event.order_creation(thread);
     let announced = AtomicBool::new(false);
     let launch = Arc::new(Launch {
         handle,
@@ -77,6 +91,7 @@ unsafe fn create(
         routine,
         argument,
         detached,
+        created: event.called(call.site),
         id,
         announced,
     });

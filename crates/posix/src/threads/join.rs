@@ -2,67 +2,121 @@
 
 use core::ffi::{c_int, c_void};
 
-use deadheat_runtime::{Finished, Thread};
+use deadheat_runtime::ThreadId;
 use libc::{clockid_t, pthread_t, timespec};
 
 use crate::current::{self, registry::REGISTRY};
-use crate::intercept::{Call, intercept};
+use crate::intercept::{Call, Real, intercept, with_cleanup};
+use crate::misuse::joins::{self, Fate};
 use crate::schedule;
+use crate::waits::{self, Awaited};
 
-/// Runs `real`, which gives up the thread `id` if it gives 0, and hands its end to `settle`.
+type Value = *mut c_void;
+
+/// Runs `real`, which gives up the thread `id` if it gives 0. It is told the thread's number.
 fn give_up(
+    call: Call,
     id: pthread_t,
-    real: impl FnOnce() -> c_int,
-    settle: fn(&mut Thread, Finished),
+    fate: Fate,
+    real: impl FnOnce(Option<ThreadId>) -> c_int,
 ) -> c_int {
-    let key = current::enter().and_then(|mut thread| {
-        thread.flush();
-        REGISTRY.lock().find(id)
+    let (key, former) = call.enter().map_or((None, None), |mut event| {
+        event.flush();
+        let former = joins::settling(&mut event, call, id, fate);
+        (REGISTRY.lock().find(id), former)
     });
-    let error = real();
-    if let Some(key) = key.filter(|_| error == 0) {
+    let failed = || {
+        if let Some(former) = former {
+            current::note(|thread| joins::restore(thread, id, former));
+        }
+    };
+    let error = with_cleanup(|| real(key.map(|(_, thread)| thread)), failed);
+    if error != 0 {
+        failed();
+    } else if let Some(key) = key {
         current::note(|thread| {
             let finished = REGISTRY.lock().release(key);
-            if let Some(finished) = finished {
-                settle(thread, finished);
+            match (finished, fate) {
+                (Some(finished), Fate::Joined) => {
+                    thread.join(finished);
+                    thread.order_join(key.1);
+                }
+                (Some(finished), _) => thread.discard(finished),
+                (None, _) => {}
             }
         });
     }
     error
 }
 
-fn join<T>(call: Call, id: pthread_t, result: *mut T, real: impl FnOnce() -> c_int) -> c_int {
-    let error = schedule::waiting(call, || give_up(id, real, Thread::join));
+fn join<T>(
+    call: Call,
+    id: pthread_t,
+    result: *mut T,
+    real: impl FnOnce(Option<ThreadId>) -> c_int,
+) -> c_int {
+    let error = schedule::waiting(call, || give_up(call, id, Fate::Joined, real));
     if error == 0 && !result.is_null() {
         call.note(|event| event.write(result, 1));
     }
     error
 }
 
+/// A join with no deadline, made so that the thread can look for a deadlock. `None` if it is not to.
+fn watched(
+    call: Call,
+    (id, thread): (pthread_t, Option<ThreadId>),
+    result: *mut Value,
+) -> Option<c_int> {
+    static TIMED: Real<extern "C" fn(pthread_t, *mut Value, &timespec) -> c_int> =
+        Real::new("pthread_timedjoin_np");
+    let awaited = Awaited::Thread(id, thread.filter(|_| waits::are_watched())?);
+    Some(waits::watch(call, awaited, &|deadline| {
+        TIMED.get()(id, result, deadline)
+    }))
+}
+
 macro_rules! joins {
-    ($($name:ident($result:ty $(, $argument:ident: $type:ty)*);)+) => {$(intercept! {
+    ($($name:ident($($argument:ident: $type:ty),*);)+) => {$(intercept! {
         |call, real|
-        fn $name(id: pthread_t, result: *mut $result $(, $argument: $type)*) -> c_int {
-            join(call, id, result, || real(id, result $(, $argument)*))
+        fn $name(id: pthread_t, result: *mut Value $(, $argument: $type)*) -> c_int {
+            join(call, id, result, |_| real(id, result $(, $argument)*))
         }
     })+};
 }
 
 joins! {
-    pthread_join(*mut c_void);
-    pthread_tryjoin_np(*mut c_void);
-    pthread_timedjoin_np(*mut c_void, deadline: *const timespec);
-    pthread_clockjoin_np(*mut c_void, clock: clockid_t, deadline: *const timespec);
-    thrd_join(c_int);
+    pthread_tryjoin_np();
+    pthread_timedjoin_np(deadline: *const timespec);
+    pthread_clockjoin_np(clock: clockid_t, deadline: *const timespec);
 }
 
 intercept! {
     |call, real|
 
+    fn pthread_join(id: pthread_t, result: *mut Value) -> c_int {
+        join(call, id, result, |thread| watched(call, (id, thread), result).unwrap_or_else(|| real(id, result)))
+    }
+    fn thrd_join(id: pthread_t, result: *mut c_int) -> c_int {
+        const THRD_ERROR: c_int = 2;
+        join(call, id, result, |thread| {
+            let mut value = core::ptr::null_mut();
+            match watched(call, (id, thread), &mut value) {
+                None => real(id, result),
+                Some(0) => {
+                    if let Some(result) = result.as_mut() {
+                        *result = value.addr() as c_int;
+                    }
+                    0
+                }
+                Some(_) => THRD_ERROR,
+            }
+        })
+    }
     fn pthread_detach(id: pthread_t) -> c_int {
-        give_up(id, || real(id), Thread::discard)
+        give_up(call, id, Fate::Detached, |_| real(id))
     }
     fn thrd_detach(id: pthread_t) -> c_int {
-        give_up(id, || real(id), Thread::discard)
+        give_up(call, id, Fate::Detached, |_| real(id))
     }
 }
