@@ -7,6 +7,7 @@ mod compile;
 mod elf;
 mod headers;
 mod hosting;
+mod merge;
 mod packages;
 mod payload;
 mod process;

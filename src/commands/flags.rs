@@ -13,7 +13,7 @@ pub fn add_to(command: Command) -> Command {
 }
 
 /// `--help` is the command's own.
-fn rows() -> impl Iterator<Item = &'static Row<Options>> {
+pub fn rows() -> impl Iterator<Item = &'static Row<Options>> {
     ROWS.iter().filter(|row| row.name != "help")
 }
 

@@ -5,6 +5,7 @@ mod cc;
 mod doctor;
 mod flags;
 mod header;
+mod hunt;
 mod program;
 mod run;
 
@@ -33,6 +34,7 @@ pub fn dispatch(words: &[OsString]) -> Result<ExitCode> {
         .arg_required_else_help(true)
         .subcommands([
             run::command(),
+            hunt::command(),
             cc::command("cc", "C"),
             cc::command("c++", "C++"),
             cargo::command(),
@@ -43,6 +45,7 @@ pub fn dispatch(words: &[OsString]) -> Result<ExitCode> {
     match matches.subcommand() {
         Some((run::NAME, matches)) => run::run(matches),
         Some((header::NAME, _)) => header::run(),
+        Some((hunt::NAME, matches)) => hunt::run(matches),
         Some((doctor::NAME, _)) => doctor::run(),
         other => unreachable!("clap accepted the subcommand {other:?}"),
     }

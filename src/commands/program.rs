@@ -42,7 +42,6 @@ pub fn add_to(command: Command) -> Command {
         )
 }
 
-#[allow(dead_code)]
 pub struct Program {
     /// The file as the user named it.
     pub file: PathBuf,
@@ -96,6 +95,17 @@ impl Program {
             executable,
             preloads,
         }))
+    }
+
+    /// Refuses a run that ended with `status` and was in vain.
+    pub fn require_checks(&self, loaded_checked_code: bool, status: ExitStatus) -> Result<()> {
+        ensure!(
+            !self.is_host || loaded_checked_code,
+            "{} has no instrumentation and loaded none, so nothing was checked (it ended with {status}); \
+             build it, or the library that it loads, with `deadheat cc` or `deadheat c++`",
+            self.file.display(),
+        );
+        Ok(())
     }
 
     /// Good for as long as `self` lives.

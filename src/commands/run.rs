@@ -38,13 +38,7 @@ pub fn run(matches: &ArgMatches) -> Result<ExitCode> {
 
     let run = hosting::watch(&mut command)?;
     let was_killed = run.status.signal().is_some();
-    ensure!(
-        run.loaded_checked_code,
-        "{} has no instrumentation and loaded none, so nothing was checked (it ended with {}); \
-         build it, or the library that it loads, with `deadheat cc` or `deadheat c++`",
-        program.file.display(),
-        run.status
-    );
+    program.require_checks(run.loaded_checked_code, run.status)?;
     Ok(match run.found && !was_killed && options.exitcode != 0 {
         true => ExitCode::from(options.exitcode as u8),
         false => end_like(run.status),

@@ -40,5 +40,5 @@ pub use sync::{
     Awaited, Creation, Deadlock, Harmless, InHandler, LockOrderInversion, Misuse, ObjectKind,
     OrderEdge, Problem, SyncObject, Taking, ThreadLeak, Wait,
 };
-pub use text::{Escaped, TextOptions};
+pub use text::{CAVEAT, Escaped, TextOptions, counted};
 pub use thread::{Action, Origin, Thread, ThreadId};

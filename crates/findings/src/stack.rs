@@ -80,6 +80,8 @@ pub struct SourceLine {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Site {
     Line(String, u32),
+    /// Code with no line, wherever it is loaded.
+    Offset(ModuleOffset),
     Code(Address),
     Unknown,
 }
@@ -99,7 +101,7 @@ impl Site {
                 line: Some(line),
                 ..
             }) => Self::Line(file.clone(), *line),
-            _ => Self::Code(frame.address),
+            _ => (frame.module.clone()).map_or(Self::Code(frame.address), Self::Offset),
         }
     }
 }

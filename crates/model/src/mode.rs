@@ -20,4 +20,6 @@ pub enum Certainty {
     Predicted,
     /// Nothing ordered them.
     Observed,
+    /// One thread was held at its access until the other arrived. Only the host can tell.
+    Confirmed,
 }

@@ -21,7 +21,7 @@ pub struct Hold {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum HoldKind {
-    /// With the likely offset of the memory in its page.
+    /// With the byte of a page that it must touch.
     Access(Option<u16>),
     Lock,
 }

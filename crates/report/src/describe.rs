@@ -47,6 +47,7 @@ impl Describer<'_> {
                 model::Certainty::Possible => Certainty::Possible,
                 model::Certainty::Predicted => Certainty::Predicted,
                 model::Certainty::Observed => Certainty::Observed,
+                model::Certainty::Confirmed => Certainty::Confirmed,
             },
             swap: race.swap.as_ref().map(|sections| {
                 Box::new(sections.each_ref().map(|(thread, lock)| Section {

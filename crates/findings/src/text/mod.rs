@@ -17,10 +17,13 @@ mod threads;
 use alloc::{format, string::String};
 
 pub use self::escape::Escaped;
-pub use self::page::TextOptions;
-use self::page::{Page, Style, counted, file_name};
+use self::page::{Page, Style, file_name};
+pub use self::page::{TextOptions, counted};
 use crate::finding::{Finding, Kind, Process};
 use crate::summary::{Coverage, Sampled, Summary};
+
+/// Starts each line that says how a run may have missed races.
+pub const CAVEAT: &str = "Races may have been missed: ";
 
 impl Finding {
     pub fn to_text(&self, options: TextOptions<'_>) -> String {
@@ -32,6 +35,13 @@ impl Finding {
         self.write_body(&mut page);
         objects::write_all(&mut page, &self.kind.objects(), &self.threads);
         threads::write_origins(&mut page, &self.threads);
+        page.finish()
+    }
+
+    /// What and where, on one line.
+    pub fn title(&self, options: TextOptions<'_>) -> String {
+        let mut page = Page::new(options);
+        self.write_title(&mut page, Style::Plain);
         page.finish()
     }
 
@@ -110,7 +120,7 @@ impl Coverage {
 fn write_coverage(page: &mut Page<'_>, coverage: &Coverage) {
     let mut caveat = |text: String| {
         page.indent(1)
-            .put(Style::Hint, "Races may have been missed: ")
+            .put(Style::Hint, CAVEAT)
             .plain(text)
             .end_line();
     };

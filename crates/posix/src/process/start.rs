@@ -148,7 +148,7 @@ impl Host for Process {
         if race.after_free && !heap::is_still_free(race.address) {
             return Verdict::Sites;
         }
-        report::race(detector, race)
+        report::race(detector, &schedule::with_verdict(race))
     }
 
     fn resume_signals(&self) {

@@ -16,10 +16,12 @@ mod own;
 mod runner;
 mod sites;
 
+use alloc::borrow::Cow;
 use core::ffi::{c_int, c_void};
 use core::ops::Range;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use deadheat_model::Certainty;
 use deadheat_options::Options;
 use deadheat_runtime::{Race, Thread, ThreadId};
 
@@ -174,8 +176,11 @@ pub fn after_leaving() {
     }
 }
 
-/// Whether the thread of the earlier access is still held at it.
-#[allow(dead_code)]
-pub fn is_meeting(race: &Race) -> bool {
-    is_on() && BOARD.lock().holds_earlier_access_of(race)
+/// The race, as confirmed if the thread of the earlier access is still held at it.
+pub fn with_verdict(race: &Race) -> Cow<'_, Race> {
+    let mut race = Cow::Borrowed(race);
+    if is_on() && BOARD.lock().holds_earlier_access_of(&race) {
+        race.to_mut().certainty = Certainty::Confirmed;
+    }
+    race
 }

@@ -156,7 +156,8 @@ impl Runner {
             return false;
         };
         let (site, count) = (chosen.site, chosen.count(&bytes));
-        let Some(priority) = self.now_and_then((site % PAGE) as u64, count) else {
+        let throw = |count| self.now_and_then((site % PAGE) as u64, count);
+        let Some(priority) = count.and_then(throw) else {
             return false;
         };
         self.pending = Some(self.delay(Reason::Access { site, bytes }, priority));

@@ -1,5 +1,6 @@
 //! Finds the places that the `hold` option names, wherever their code is loaded.
 
+use alloc::vec::Vec;
 use core::ops::Range;
 
 use deadheat_options::{Hold, HoldKind};
@@ -26,30 +27,31 @@ pub fn is_gate(site: usize) -> bool {
 /// An access at which threads are held.
 pub struct Chosen {
     pub site: usize,
-    /// Where in its page the memory is likely to be.
-    hint: Option<usize>,
-    /// How many accesses have missed the hint, and how many have met it.
-    counts: [u64; 2],
+    /// The bytes of a page that it is wanted for. `None` is any.
+    bytes: Vec<Option<u16>>,
+    count: u64,
 }
 
 impl Chosen {
     pub fn at(site: impl FnOnce() -> usize) -> Option<Self> {
         let site = (!options::get().hold.is_empty()).then(site)?;
-        holds_at(site).find_map(|hold| match hold.kind {
+        let bytes = holds_at(site).filter_map(|hold| match hold.kind {
+            HoldKind::Access(byte) => Some(byte),
             HoldKind::Lock => None,
-            HoldKind::Access(hint) => Some(Self {
-                site,
-                hint: hint.map(usize::from),
-                counts: [0; 2],
-            }),
+        });
+        let bytes: Vec<_> = bytes.collect();
+        (!bytes.is_empty()).then_some(Self {
+            site,
+            bytes,
+            count: 0,
         })
     }
 
-    /// Counts an access among those of its sort, so that one in a long sweep can still be a first.
-    pub fn count(&mut self, bytes: &Range<usize>) -> u64 {
-        let meets = |hint: usize| hint.wrapping_sub(bytes.start) % PAGE < bytes.len();
-        let count = &mut self.counts[usize::from(self.hint.is_some_and(meets))];
-        *count += 1;
-        *count
+    /// If the access is wanted, how many such there have been.
+    pub fn count(&mut self, touched: &Range<usize>) -> Option<u64> {
+        let covers = |byte| usize::from(byte).wrapping_sub(touched.start) % PAGE < touched.len();
+        self.bytes.iter().find(|byte| byte.is_none_or(covers))?;
+        self.count += 1;
+        Some(self.count)
     }
 }

@@ -4,8 +4,6 @@
 //! small. It changes no verdict, because the log is checked before the thread's clock changes.
 //! Code that is new is checked at once, so that its races are reported even if the program hangs.
 
-mod watch;
-
 use core::sync::atomic::Ordering::{Relaxed, Release};
 
 use super::Thread;

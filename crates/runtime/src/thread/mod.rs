@@ -21,6 +21,7 @@ mod ownership;
 mod pause;
 mod relock;
 mod reporting;
+mod watch;
 
 use alloc::{sync::Arc, vec::Vec};
 use core::ops::Range;

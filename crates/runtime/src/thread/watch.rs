@@ -3,8 +3,8 @@
 use core::ops::Range;
 use core::sync::atomic::Ordering::Relaxed;
 
+use super::Thread;
 use crate::stamp::{ContextId, Label};
-use crate::thread::Thread;
 
 impl Thread {
     /// Shows the accesses in the log that are yet to be checked.
@@ -18,7 +18,7 @@ impl Thread {
     }
 
     #[cold]
-    pub(in crate::thread) fn show(&self, label: Label, bytes: Range<usize>) {
+    pub(super) fn show(&self, label: Label, bytes: Range<usize>) {
         self.detector.host.watch(self, label.context().0, bytes);
     }
 
