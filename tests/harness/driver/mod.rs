@@ -10,6 +10,7 @@ macro_rules! tests {
 mod bad_input;
 mod compiling;
 mod hosting;
+mod hunting;
 mod linking;
 mod running;
 mod setup;
@@ -34,6 +35,7 @@ pub fn trials() -> Vec<Trial> {
         ("linking", linking::TESTS),
         ("hosting", hosting::TESTS),
         ("running", running::TESTS),
+        ("hunting", hunting::TESTS),
         ("bad_input", bad_input::TESTS),
         ("suppressing", suppressing::TESTS),
         ("switching", switching::TESTS),

@@ -22,6 +22,8 @@ pub enum Section {
     Sampling,
     /// Whether a lock removed from each real program is reported
     Mutants,
+    /// How often each mode and a hunt report races that the usual schedule hides
+    Hidden,
 }
 
 #[derive(Debug, clap::Args)]

@@ -33,6 +33,7 @@ pub fn run(args: Args) -> Result<()> {
             Section::Scaling => sections::scaling::run(&session)?,
             Section::Locks => sections::locks::run(&session)?,
             Section::Sampling => sections::sampling::run(&session)?,
+            Section::Hidden => sections::hidden::run(&session)?,
             Section::Mutants => sections::mutants::run(&session)?,
         }
     }

@@ -19,7 +19,7 @@ use super::workloads::Workload;
 
 pub struct Session<'a> {
     pub args: &'a Args,
-    meter: Meter,
+    pub meter: Meter,
     compilers: rayon::ThreadPool,
     chosen_deadheat: Option<PathBuf>,
     deadheat: OnceCell<Deadheat>,
@@ -68,7 +68,7 @@ impl<'a> Session<'a> {
         Ok(self.build_all(&[recipe], variants)?.concat())
     }
 
-    fn build_all(&self, recipes: &[Recipe], variants: &[Variant]) -> Result<Vec<Vec<Program>>> {
+    pub fn build_all(&self, recipes: &[Recipe], variants: &[Variant]) -> Result<Vec<Vec<Program>>> {
         let toolchain = |&variant| Toolchain::new(variant, || self.deadheat());
         let toolchains = variants.iter().map(toolchain).collect::<Result<Vec<_>>>()?;
         let builder = Builder {
@@ -79,7 +79,7 @@ impl<'a> Session<'a> {
             .install(|| builder.build(recipes, &toolchains))
     }
 
-    fn deadheat(&self) -> Result<&Deadheat> {
+    pub fn deadheat(&self) -> Result<&Deadheat> {
         if let Some(deadheat) = self.deadheat.get() {
             return Ok(deadheat);
         }

@@ -14,7 +14,7 @@ const DRIVER: &str = "src";
 const INSTRUMENTER: [&str; 3] = [DRIVER, "crates/instrument/src", "crates/layout/src"];
 
 pub struct Deadheat {
-    program: PathBuf,
+    pub program: PathBuf,
     /// A digest of the program, which carries the runtime.
     whole: u64,
     /// A digest of what shapes an object on the portable path, and on the tuned one.
