@@ -71,6 +71,7 @@ pub fn run() -> Result<ExitCode> {
             compilers.push(other);
         }
     }
+    super::doctor_rust::examine(&cache, out)?;
 
     if compilers
         .iter()
@@ -163,10 +164,13 @@ fn find_a_race(compiler: &Compiler, settings: Settings, cache: &Cache) -> Result
         "-o".into(),
         scratch.path().join("race").into(),
     ];
-    let (status, complaint) = outcome(
-        &mut Job::new(compiler, &words, settings, cache)?.command,
-        &scratch,
-    )?;
+    let mut job = Job::new(compiler, &words, settings, cache)?;
+    build_and_run(&mut job.command, source, &scratch)
+}
+
+/// `build` makes the program `race` in the scratch folder, from the file named `source`.
+pub fn build_and_run(build: &mut Command, source: &str, scratch: &Scratch) -> Result<()> {
+    let (status, complaint) = outcome(build, scratch)?;
     ensure!(
         status == Some(0),
         "does not build: {}",
@@ -177,7 +181,7 @@ fn find_a_race(compiler: &Compiler, settings: Settings, cache: &Cache) -> Result
     program
         .env_remove(Source::Deadheat.variable())
         .env_remove(Source::Tsan.variable());
-    let (status, report) = outcome(&mut program, &scratch)?;
+    let (status, report) = outcome(&mut program, scratch)?;
     if status != Some(Options::DEFAULT.exitcode) {
         bail!("a planted race was not found: {}", first_error(&report));
     }

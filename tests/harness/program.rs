@@ -12,7 +12,8 @@ use serde_json::Value;
 use crate::{
     directives::{Directives, Verdict},
     sandbox::{
-        CLANG_16, CLANG_22, FOUND, GCC, Outcome, PORTABLE_CLANG, Sandbox, Toolchain, repository,
+        CLANG_16, CLANG_22, FOUND, GCC, Outcome, PORTABLE_CLANG, RUSTC, Sandbox, Toolchain,
+        repository,
     },
 };
 
@@ -24,6 +25,8 @@ const CONFIGURATIONS: [(Toolchain, &str); 6] = [
     (CLANG_16, "-O2"),
     (PORTABLE_CLANG, "-O2"),
 ];
+
+const RUST_CONFIGURATIONS: [(Toolchain, &str); 2] = [(RUSTC, "-O0"), (RUSTC, "-O3")];
 
 /// The subjects in which much depends on the code that the compiler emits.
 const COMPILER_SUBJECTS: [&str; 8] = [
@@ -46,7 +49,7 @@ pub fn trials() -> Vec<Trial> {
     let sources = subjects.flat_map(|subject| entries(&subject));
     let is_source = |path: &PathBuf| {
         path.extension()
-            .is_some_and(|end| end == "c" || end == "cc")
+            .is_some_and(|end| end == "c" || end == "cc" || end == "rs")
     };
     sources
         .filter(is_source)
@@ -80,7 +83,11 @@ fn trials_of(source: &Path, root: &Path) -> Vec<Trial> {
         COMPILER_SUBJECTS.contains(&subject) || env::var_os("ALL_CONFIGURATIONS").is_some();
     let count = if wants_all { CONFIGURATIONS.len() } else { FEW };
     let mut trials = Vec::new();
-    for (toolchain, level) in CONFIGURATIONS.into_iter().filter(suits).take(count) {
+    let configurations = match name.ends_with(".rs") {
+        true => RUST_CONFIGURATIONS.to_vec(),
+        false => CONFIGURATIONS.to_vec(),
+    };
+    for (toolchain, level) in configurations.into_iter().filter(suits).take(count) {
         let can_run = directives.cpu.iter().all(|feature| cpu_has(feature));
         for (suffix, version) in [
             ("", Some(directives.clone())),
@@ -117,7 +124,13 @@ fn quoted(text: impl AsRef<Path>) -> String {
         .into()
 }
 
-fn check(sandbox: &Sandbox, level: &str, source: &Path, wanted: &Directives) {
+/// Gives the command that runs the program.
+fn build(sandbox: &Sandbox, level: &str, source: &Path, wanted: &Directives) -> String {
+    if sandbox.toolchain == RUSTC {
+        sandbox.prepare_rust();
+        let flags = quoted(level.replace("-O", "-Copt-level=") + " " + &wanted.flags);
+        return format!("deadheat run --cflags {flags} {}", quoted(source));
+    }
     let command = if source.extension().unwrap() == "c" {
         "cc"
     } else {
@@ -132,7 +145,11 @@ fn check(sandbox: &Sandbox, level: &str, source: &Path, wanted: &Directives) {
         r#"HERE={folder}; deadheat {command} -g {level} -w -pthread -I"$REPO/tests/programs" {file} -o program {flags}"#
     );
     sandbox.sh(&build).exits(0);
+    "./program".into()
+}
 
+fn check(sandbox: &Sandbox, level: &str, source: &Path, wanted: &Directives) {
+    let program = build(sandbox, level, source, wanted);
     let options = quoted(format!(
         "findings={} {}",
         sandbox.path("findings").display(),
@@ -141,7 +158,7 @@ fn check(sandbox: &Sandbox, level: &str, source: &Path, wanted: &Directives) {
     let name = source.file_name().unwrap().to_str().unwrap();
     for run in 1..=wanted.runs {
         let outcome = sandbox.sh(&format!(
-            "DEADHEAT_OPTIONS={options} exec ./program # run {run}"
+            "DEADHEAT_OPTIONS={options} exec {program} # run {run}"
         ));
         check_text(&outcome, name, wanted);
         if wanted.verdict == Verdict::Race {

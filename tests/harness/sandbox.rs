@@ -5,6 +5,7 @@ use std::{
     os::unix::process::ExitStatusExt,
     path::{Path, PathBuf},
     process::{Command, Stdio},
+    sync::Once,
 };
 
 use tempfile::TempDir;
@@ -35,6 +36,8 @@ pub const CLANG_22: Toolchain = toolchain("clang-22", "clang-22", "tuned");
 pub const CLANG_16: Toolchain = toolchain("clang-16", "clang-16", "tuned");
 pub const PORTABLE_CLANG: Toolchain = toolchain("portable-clang", "clang-22", "portable");
 pub const GCC: Toolchain = toolchain("gcc", "gcc", "portable");
+/// It links with `cc`, whatever the C compiler is.
+pub const RUSTC: Toolchain = toolchain("rustc", "gcc", "portable");
 
 pub fn repository() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
@@ -59,6 +62,15 @@ impl Sandbox {
         fs::write(self.path(name), content).unwrap();
     }
 
+    /// Has the standard library checked, which says so on standard error the first time.
+    pub fn prepare_rust(&self) {
+        static PREPARED: Once = Once::new();
+        PREPARED.call_once(|| {
+            self.sh("echo 'fn main() {}' >empty.rs; deadheat run empty.rs")
+                .exits(0);
+        });
+    }
+
     /// Runs `script` with `sh -e`. `$REPO` is the repository, and `$DEADHEAT_CC` the real compiler.
     pub fn sh(&self, script: &str) -> Outcome {
         let commands = Path::new(env!("CARGO_BIN_EXE_deadheat")).parent().unwrap();
@@ -72,6 +84,9 @@ impl Sandbox {
             "CFLAGS",
             "CXXFLAGS",
             "LDFLAGS",
+            "RUSTFLAGS",
+            "CARGO_TARGET_DIR",
+            "CARGO_TERM_COLOR",
         ] {
             shell.env_remove(name);
         }

@@ -29,6 +29,19 @@ pub fn install_missing(packages: &[&str]) -> Result<()> {
     )
 }
 
+/// Debian has no package of it.
+pub fn install_nextest() -> Result<()> {
+    let cargo = |words: &str| Command::new(env!("CARGO")).args(words.split(' ')).output();
+    if !cargo("nextest --version")?.status.success() {
+        eprintln!("Installing cargo-nextest");
+        let installed = cargo("install --locked --debug cargo-nextest")?
+            .status
+            .success();
+        ensure!(installed, "`cargo install --locked cargo-nextest` failed");
+    }
+    Ok(())
+}
+
 fn apt_get(arguments: &[&str]) -> Result<()> {
     let is_root = output(Command::new("id").arg("-u"))? == "0";
     let program = if is_root { "env" } else { "sudo" };

@@ -44,11 +44,13 @@ const LIBRARY_HEADERS: [&str; 3] = [
 pub fn run() -> Result<()> {
     env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
     packages::install_missing(PACKAGES)?;
+    packages::install_nextest()?;
     let files = project_files()?;
     let mut shellcheck = Command::new("shellcheck");
     shellcheck.args(files.iter().filter(|file| is_shell_script(file)));
     let linters = [
         ("rustfmt", cargo("fmt --all --check")),
+        ("rustfmt on test programs", rustfmt(&files)),
         ("shellcheck", shellcheck),
         ("clang-tidy on C", clang_tidy(&files, &[".c"], "-std=gnu17")),
         (
@@ -60,6 +62,12 @@ pub fn run() -> Result<()> {
         (
             "clippy",
             cargo("clippy --locked --workspace --all-targets -- -D warnings"),
+        ),
+        (
+            "clippy on the Rust workloads",
+            cargo(
+                "clippy --locked --manifest-path bench/rust/Cargo.toml --target-dir target/bench/rust/clippy -- -D warnings",
+            ),
         ),
         ("tests", cargo("test --locked --workspace --no-fail-fast")),
     ];
@@ -88,6 +96,18 @@ fn failures(steps: impl IntoIterator<Item = (&'static str, Command)>) -> Result<
 fn cargo(words: &str) -> Command {
     let mut command = Command::new(env!("CARGO"));
     command.args(words.split(' '));
+    command
+}
+
+/// For the Rust that is outside the workspace.
+fn rustfmt(files: &[String]) -> Command {
+    let folders = ["./bench/", "./tests/cargo/", "./tests/programs/"];
+    let is_outside = |file: &&String| folders.iter().any(|folder| file.starts_with(folder));
+    let sources = files.iter().filter(|file| file.ends_with(".rs"));
+    let mut command = Command::new("rustfmt");
+    command
+        .args(["--check", "--edition=2024"])
+        .args(sources.filter(is_outside));
     command
 }
 

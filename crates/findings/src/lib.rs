@@ -13,6 +13,7 @@ mod json;
 mod key;
 mod memory;
 mod race;
+mod rust;
 mod source;
 mod stack;
 mod summary;

@@ -15,10 +15,21 @@ pub struct Stack {
 }
 
 impl Stack {
-    /// The index of the frame to look at first: the innermost of the user's own, else the innermost.
+    /// The index of the frame to look at first: the innermost of the user's own, else the innermost
+    /// outside Rust's standard library, else the innermost.
     pub fn focus(&self) -> usize {
-        let own = self.frames.iter().position(|frame| !frame.library);
-        own.unwrap_or(0)
+        let first_not =
+            |skipped: fn(&Frame) -> bool| self.frames.iter().position(|it| !skipped(it));
+        let own = first_not(|frame| frame.library);
+        own.or_else(|| first_not(Frame::is_rust_standard_library))
+            .unwrap_or(0)
+    }
+
+    /// Whether the innermost instruction is in a library's function that the frame in focus has called.
+    pub fn ends_in_library_call(&self) -> bool {
+        self.frames[..self.focus()]
+            .iter()
+            .any(|frame| !frame.inlined)
     }
 
     pub fn focused(&self) -> Option<&Frame> {

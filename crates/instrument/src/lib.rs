@@ -37,6 +37,8 @@ pub fn flags_that_keep_lines(major: u32) -> Vec<&'static str> {
     if major >= 22 {
         // Stores that end both arms of a branch are merged whatever we say. One true line is better than none.
         options.push("-pick-merged-source-locations");
+        // At -O3 it moves a function's loads into its callers.
+        options.push("-opt-disable=argpromotion");
     }
     options
         .into_iter()

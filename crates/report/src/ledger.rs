@@ -1,7 +1,7 @@
 //! The findings so far: one for each key, however many copies of its lines the code has.
 
 use alloc::collections::{BTreeMap, BTreeSet};
-use alloc::{sync::Arc, vec::Vec};
+use alloc::{boxed::Box, sync::Arc, vec::Vec};
 use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use deadheat_findings::{Address, Finding, Key, Tally};
@@ -27,6 +27,8 @@ pub struct Ledger {
     by_key: BTreeMap<Key, usize>,
     by_trace: BTreeMap<Trace, usize>,
     excused: BTreeMap<Trace, &'static AtomicU64>,
+    /// For each pair of stacks that is told apart, its finding and its count.
+    by_stacks: Vec<(usize, &'static AtomicU64)>,
     racy_addresses: BTreeSet<Address>,
     pub summarised: bool,
 }
@@ -52,6 +54,15 @@ impl Ledger {
 
     pub fn excuse(&mut self, trace: Trace, count: &'static AtomicU64) {
         self.excused.insert(trace, count);
+    }
+
+    /// A count for one more pair of stacks of a finding. Each pair has to be named, so they are limited.
+    pub fn count_stacks(&mut self, key: &Key) -> Option<&'static AtomicU64> {
+        const MOST: usize = 4096;
+        let index = *(self.by_key.get(key)).filter(|_| self.by_stacks.len() < MOST)?;
+        let count = Box::leak(Box::new(AtomicU64::new(1)));
+        self.by_stacks.push((index, count));
+        Some(count)
     }
 
     /// Gives the finding back if it is new, is more certain than before, or `may_repeat`.
@@ -85,6 +96,9 @@ impl Ledger {
                 count: *count,
             })
             .collect();
+        for &(index, count) in &self.by_stacks {
+            tallies[index].count += count.load(Relaxed);
+        }
         for repeat in repeats {
             if let Some(&index) = self.by_trace.get(&Trace::sites(repeat.sites)) {
                 tallies[index].count += repeat.count;

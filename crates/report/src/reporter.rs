@@ -81,16 +81,27 @@ impl Reporter {
         }
         let sites = [&race.previous, &race.current]
             .map(|access| access.stack.frames.first().copied().unwrap_or(0));
+        let mut under_callers = None;
         let describe = |describer: &mut Describer<'_>| {
             let mut kind = describer.race(race);
             if let Kind::DataRace(described) = &mut kind {
                 self.program.amend(describer, race, described);
             }
+            let is_shared = kind
+                .stacks()
+                .iter()
+                .any(|stack| stack.ends_in_library_call());
+            under_callers = is_shared.then(|| kind.key());
             kind
         };
         match self.report(detector, &Trace::sites(sites), describe) {
             Outcome::Excused(bytes, count) => Verdict::Stacks { bytes, count },
-            _ if self.options.suppress_equal_stacks => Verdict::Sites,
+            _ if self.options.suppress_equal_stacks => {
+                // Other lines of the user's may race through the same instructions of a library.
+                let count = under_callers.and_then(|key| self.ledger.lock().count_stacks(&key));
+                let bytes = ALL_BYTES;
+                count.map_or(Verdict::Sites, |count| Verdict::Stacks { bytes, count })
+            }
             _ => Verdict::Stacks {
                 bytes: race.address..race.address + 1,
                 count: &UNCOUNTED,

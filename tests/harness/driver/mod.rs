@@ -8,6 +8,7 @@ macro_rules! tests {
 }
 
 mod bad_input;
+mod cargo;
 mod compiling;
 mod hosting;
 mod hunting;
@@ -36,6 +37,7 @@ pub fn trials() -> Vec<Trial> {
         ("hosting", hosting::TESTS),
         ("running", running::TESTS),
         ("hunting", hunting::TESTS),
+        ("cargo", cargo::TESTS),
         ("bad_input", bad_input::TESTS),
         ("suppressing", suppressing::TESTS),
         ("switching", switching::TESTS),

@@ -24,6 +24,8 @@ pub enum Section {
     Mutants,
     /// How often each mode and a hunt report races that the usual schedule hides
     Hidden,
+    /// Time and peak memory of the Rust workloads, and the time of a warm rebuild
+    Rust,
 }
 
 #[derive(Debug, clap::Args)]

@@ -35,6 +35,7 @@ pub fn run(args: Args) -> Result<()> {
             Section::Sampling => sections::sampling::run(&session)?,
             Section::Hidden => sections::hidden::run(&session)?,
             Section::Mutants => sections::mutants::run(&session)?,
+            Section::Rust => sections::rust::run(&session)?,
         }
     }
     session.finish()

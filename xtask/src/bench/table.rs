@@ -39,8 +39,8 @@ impl Table {
             .push([label.to_string()].into_iter().chain(cells).collect());
     }
 
-    /// A row for each workload, then the geometric means of all and of the real programs.
-    pub fn of_workloads(title: &str, workloads: &[Workload], columns: &[Column]) -> Self {
+    /// A row for each workload, then the geometric mean.
+    pub fn of_names(title: &str, workloads: &[impl fmt::Display], columns: &[Column]) -> Self {
         let mut table = Self::new(
             title,
             "Workload",
@@ -53,15 +53,19 @@ impl Table {
             );
         }
         let all: Vec<_> = (0..workloads.len()).collect();
-        let real: Vec<_> = all
-            .iter()
-            .copied()
-            .filter(|&row| workloads[row].is_real())
-            .collect();
         if all.len() > 1 {
             table.mean_row("**geometric mean**", &all, columns);
         }
-        if real.len() > 1 && real != all {
+        table
+    }
+
+    /// The same, and then the geometric mean of the real programs.
+    pub fn of_workloads(title: &str, workloads: &[Workload], columns: &[Column]) -> Self {
+        let mut table = Self::of_names(title, workloads, columns);
+        let real: Vec<_> = (0..workloads.len())
+            .filter(|&row| workloads[row].is_real())
+            .collect();
+        if real.len() > 1 && real.len() != workloads.len() {
             table.mean_row("**real programs**", &real, columns);
         }
         table

@@ -19,12 +19,29 @@ pub fn write(page: &mut Page<'_>, depth: usize, stack: &Stack, detail: Detail) {
         note(page, depth, "(no stack was recorded)");
         return;
     }
-    let has_own_code = stack.frames.iter().any(|frame| !frame.library);
+    // Rust's standard library is under nearly every line. The frame that called it goes first.
+    let is_standard = Frame::is_rust_standard_library;
+    let first = stack.frames.iter().position(|frame| !is_standard(frame));
+    let (standard, frames) = stack.frames.split_at(first.unwrap_or(0));
+    let has_own_code = frames.iter().any(|frame| !frame.library);
+    let is_folded = |frame: &Frame| match has_own_code {
+        true => frame.library,
+        false => first.is_some() && is_standard(frame),
+    };
     let mut index = 0;
-    for run in stack.frames.chunk_by(|a, b| a.library == b.library) {
-        let (is_first, is_last) = (index == 0, index + run.len() == stack.frames.len());
+    if let Some(called) = standard.last().filter(|_| detail == Detail::Full) {
+        write_frame(page, depth, &frames[0], detail);
+        if let Some(name) = &called.function {
+            let name = names::function(name, true);
+            note(page, depth + 1, &format!("by way of {name}"));
+        }
+        index = 1;
+    }
+    let (count, rest) = (frames.len(), &frames[index..]);
+    for run in rest.chunk_by(|a, b| is_folded(a) == is_folded(b)) {
+        let (is_first, is_last) = (index == 0, index + run.len() == count);
         index += run.len();
-        if !run[0].library || !has_own_code {
+        if !is_folded(&run[0]) {
             write_all(page, depth, run, detail);
             continue;
         }

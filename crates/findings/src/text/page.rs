@@ -4,6 +4,7 @@ use alloc::{format, string::String};
 use core::fmt::{Display, Write};
 
 use super::escape::Escaped;
+use crate::rust;
 pub use crate::stack::file_name;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -93,6 +94,7 @@ impl<'a> Page<'a> {
         }
         let base = self.options.base.filter(|&base| base != "/");
         base.and_then(|base| path.strip_prefix(base)?.strip_prefix('/'))
+            .or_else(|| rust::short_path(path))
             .unwrap_or(path)
     }
 }

@@ -232,6 +232,8 @@ api! {
         LLVMDILocationGetScope(Ref) -> Ref;
         LLVMDILocationGetInlinedAt(Ref) -> Ref;
         LLVMDIScopeGetFile(Ref) -> Ref;
+        LLVMDIFileGetDirectory(Ref, *mut c_uint) -> Text;
+        LLVMDIFileGetFilename(Ref, *mut c_uint) -> Text;
 
         LLVMCreateBuilderInContext(Ref) -> Ref;
         LLVMDisposeBuilder(Ref);
@@ -251,6 +253,7 @@ api! {
         LLVMBuildStore(Ref, Ref, Ref) -> Ref;
         LLVMBuildExtractElement(Ref, Ref, Ref, Text) -> Ref;
         LLVMBuildInsertValue(Ref, Ref, Ref, c_uint, Text) -> Ref;
+        LLVMBuildFence(Ref, c_uint, Bool, Text) -> Ref;
         LLVMBuildFreeze(Ref, Ref, Text) -> Ref;
         LLVMBuildPhi(Ref, Ref, Text) -> Ref;
         LLVMBuildBr(Ref, Ref) -> Ref;

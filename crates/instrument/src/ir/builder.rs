@@ -5,7 +5,7 @@ use std::{ffi::c_char, ptr::null_mut};
 use super::{
     api::Ref,
     attributes::Place,
-    codes::{Opcode, Predicate},
+    codes::{Opcode, Ordering, Predicate},
     context::Module,
     handles::{Block, Instruction, Location, Type, Value},
     types::Shape,
@@ -115,6 +115,10 @@ impl<'m> Builder<'m> {
             self,
             LLVMBuildSelect(condition.raw, yes.raw, no.raw, UNNAMED)
         )
+    }
+
+    pub fn fence(self, ordering: Ordering) {
+        build!(self, LLVMBuildFence(ordering as u32, 0, UNNAMED));
     }
 
     pub fn freeze(self, value: Value<'m>) -> Value<'m> {

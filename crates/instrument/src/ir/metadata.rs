@@ -1,5 +1,7 @@
 //! Source locations, and the few other kinds of metadata that matter here.
 
+use std::{ffi::OsStr, os::unix::ffi::OsStrExt, path::PathBuf};
+
 use super::{
     api::Ref,
     handles::{Instruction, Location, Value},
@@ -11,20 +13,37 @@ impl Location<'_> {
         llvm!(self.module, LLVMDILocationGetLine(self.raw))
     }
 
-    fn caller(self) -> Option<Self> {
+    /// The call that this was inlined through.
+    pub fn caller(self) -> Option<Self> {
         let raw = llvm!(self.module, LLVMDILocationGetInlinedAt(self.raw));
         (!raw.is_null()).then(|| Self::new(self.module, raw))
     }
 
+    fn file(self) -> Ref {
+        let scope = llvm!(self.module, LLVMDILocationGetScope(self.raw));
+        llvm!(self.module, LLVMDIScopeGetFile(scope))
+    }
+
+    /// The source file. It is empty if it is not known.
+    pub fn path(self) -> PathBuf {
+        let (module, file) = (self.module, self.file());
+        if file.is_null() {
+            return PathBuf::new();
+        }
+        let (mut folder_length, mut name_length) = (0, 0);
+        let folder = llvm!(module, LLVMDIFileGetDirectory(file, &mut folder_length));
+        let name = llvm!(module, LLVMDIFileGetFilename(file, &mut name_length));
+        let parts = [(folder, folder_length), (name, name_length)].into_iter();
+        parts
+            .map(|(start, length)| OsStr::from_bytes(module.bytes(start, length as usize)))
+            .collect()
+    }
+
     /// Whether a report would show the same files and lines for both, in all inlined frames.
     pub fn same_lines(self, other: Self) -> bool {
-        let file = |location: Self| {
-            let scope = llvm!(self.module, LLVMDILocationGetScope(location.raw));
-            llvm!(self.module, LLVMDIScopeGetFile(scope))
-        };
         self == other
             || self.line() == other.line()
-                && file(self) == file(other)
+                && self.file() == other.file()
                 && match (self.caller(), other.caller()) {
                     (Some(ours), Some(theirs)) => ours.same_lines(theirs),
                     (ours, theirs) => ours == theirs,

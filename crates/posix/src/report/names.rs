@@ -68,10 +68,12 @@ impl Names for ElfNames {
         let frames = calls
             .into_iter()
             .flat_map(|call| interpreted::frames(call + 1).unwrap_or_else(|| self.0.frames(call)));
-        Stack {
+        let mut named = Stack {
             frames: frames.collect(),
             truncated: stack.truncated,
-        }
+        };
+        named.drop_rust_start_up();
+        named
     }
 
     fn system_id(&mut self, thread: ThreadId) -> Option<u32> {

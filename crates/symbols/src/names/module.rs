@@ -18,7 +18,7 @@ use crate::os::files::{self, Backing, Time};
 use crate::os::loader::LoadedModule;
 
 /// Without debug info, these tell the standard library's templates from the user's code.
-const LIBRARY_NAMESPACES: &[&str] = &["std::", "__gnu_cxx::", "__gthread_", "core::", "alloc::"];
+const LIBRARY_NAMESPACES: &[&str] = &["std::", "<std::", "__gnu_cxx::", "__gthread_"];
 
 pub struct Module {
     pub path: String,
@@ -129,7 +129,7 @@ impl Module {
             }
         }
         for frame in &mut frames {
-            frame.library = self.is_system || is_library_code(frame);
+            frame.library = self.is_system || is_library_code(frame) || frame.is_rust_library();
         }
         frames
     }

@@ -12,7 +12,6 @@ const SYSTEM_FOLDERS: &[&str] = &[
     "/usr/lib64/",
     "/usr/local/include/",
     "/usr/local/lib/",
-    "/rustc/",
 ];
 /// These mark a toolchain's own headers, wherever it is installed.
 const TOOLCHAIN_FOLDERS: &[&str] = &["/include/c++/", "/lib/gcc/", "/lib/clang/", "/lib/rustlib/"];

@@ -75,11 +75,15 @@ impl LoadedModule {
         let find_object: extern "C" fn(usize, &mut FoundObject) -> c_int =
             unsafe { transmute(find_object) };
         let mut found = FoundObject::default();
-        (find_object(address, &mut found) == 0).then_some(Self {
+        let module = (find_object(address, &mut found) == 0).then_some(Self {
             range: found.start..found.end,
             eh_frame_hdr: found.eh_frame_hdr,
             link_map: found.link_map,
-        })
+        })?;
+        // Of a module with holes between its segments, as lld may leave, glibc gives one segment.
+        let is_part = module.eh_frame_hdr != 0 && !module.range.contains(&module.eh_frame_hdr);
+        let whole = is_part.then(|| Self::from_segments(module.link_map, module.bias()));
+        Some(whole.flatten().unwrap_or(module))
     }
 
     /// Walks the list that the loader keeps for debuggers. A node may be freed under us, so every read is checked.

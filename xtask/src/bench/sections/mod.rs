@@ -4,6 +4,7 @@ pub mod hidden;
 pub mod locks;
 pub mod mutants;
 pub mod ratios;
+pub mod rust;
 pub mod sampling;
 pub mod scaling;
 pub mod startup;

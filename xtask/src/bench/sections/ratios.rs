@@ -11,15 +11,15 @@ use crate::bench::trial::{Expect, Runs};
 use crate::bench::variant::{Compiler, Detector, Variant, with_baselines};
 use crate::bench::workloads::Workload;
 
-struct Metric {
-    name: &'static str,
+pub struct Metric {
+    pub name: &'static str,
     unit: &'static str,
-    value: fn(&Program, &Runs) -> Option<f64>,
+    pub value: fn(&Program, &Runs) -> Option<f64>,
     /// Whether Deadheat's lead shows as "times as fast", and not as a share of its peer's cost.
     as_speedup: bool,
 }
 
-const METRICS: [Metric; 3] = [
+pub const METRICS: [Metric; 3] = [
     Metric {
         name: "Time",
         unit: "s",
@@ -77,7 +77,7 @@ pub fn run(session: &Session) -> Result<()> {
 type Measured = (Variant, Vec<Option<f64>>);
 
 /// The native figures, which come first; the others against them; Deadheat against its peer.
-fn columns(metric: &Metric, measured: &[Measured]) -> Vec<Column> {
+pub fn columns(metric: &Metric, measured: &[Measured]) -> Vec<Column> {
     let divide = |heading, top: &Measured, bottom: &Measured| Column {
         heading,
         values: top

@@ -1,0 +1,1 @@
+void count(int *counter) { *counter += 1; }
