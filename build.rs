@@ -29,6 +29,15 @@ const JOIN_SECTIONS: &str = "SECTIONS {
     /DISCARD/ : { *(.llvmbc .llvmcmd .llvm_addrsig .debug_* .comment) }
 }";
 
+/// Go's own linker takes only the plainest sections. Nothing unwinds, so landing pads end in `ud2`.
+const JOIN_GO_SECTIONS: &str = "SECTIONS {
+    .text 0 : { *(.text .text.*) _Unwind_Resume = .; rust_eh_personality = .; SHORT(0x0b0f) }
+    .rodata 0 : { *(.rodata .rodata.*) }
+    .data 0 : { *(.data .data.*) }
+    .bss 0 : { *(.bss .bss.*) }
+    /DISCARD/ : { *(.llvmbc .llvmcmd .llvm_addrsig .debug_* .comment .eh_frame .gcc_except_table*) }
+}";
+
 /// Rust code calls these unasked. A program's own version, which is checked code, must not answer.
 const IMPLIED_CALLS: [&str; 6] = ["bcmp", "memcmp", "memcpy", "memmove", "memset", "strlen"];
 
@@ -82,6 +91,8 @@ fn main() -> Result<()> {
     share_runtime(&out)?;
     write_libtsan(&out, &exports)?;
 
+    join_go_runtime(&out, &build_library(&out, "deadheat-go", "staticlib")?)?;
+
     for compiler in ["clang", "rustc"] {
         let hook = build_library(&out, &format!("deadheat-{compiler}"), "cdylib")?;
         run(tool(&out, "objcopy", ["--strip-unneeded"])
@@ -94,6 +105,7 @@ fn main() -> Result<()> {
     println!("cargo::rustc-env=RUSTC_HOOK_HASH={:016x}", hash.finish());
     let files = [
         "runtime.o",
+        "go-runtime.o",
         "exports.list",
         "stub.so",
         "clang-hook.so",
@@ -198,6 +210,22 @@ fn join_runtime(out: &Path, archive: &Path, exports: &BTreeSet<String>) -> Resul
         objcopy.arg(format!("--add-symbol={name}=.text:{offset},weak,function"));
     }
     run(objcopy.arg("runtime.o"))
+}
+
+fn join_go_runtime(out: &Path, folder: &Path) -> Result<()> {
+    let archive = folder.join("libdeadheat_go.a");
+    let exports = exported_symbols(&archive)?;
+    fs::write(out.join("go.ld"), JOIN_GO_SECTIONS)?;
+    fs::write(out.join("go.txt"), each(&exports, "", "\n"))?;
+    run(tool(out, "ld", ["-r", "-T", "go.ld", "-o", "go-runtime.o"])
+        .args(["--force-group-allocation", "--gc-sections"])
+        .args(exports.iter().map(|name| format!("--undefined={name}")))
+        .arg(archive))?;
+    run(&mut tool(
+        out,
+        "objcopy",
+        ["--keep-global-symbols=go.txt", "go-runtime.o"],
+    ))
 }
 
 fn write_link_aids(out: &Path, exports: &BTreeSet<String>) -> Result<()> {

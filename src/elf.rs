@@ -4,7 +4,8 @@ use std::{fs::File, os::unix::fs::FileExt, path::Path};
 
 use anyhow::Result;
 use object::{
-    Architecture, LittleEndian, Object, ObjectSymbol, ReadCache, ReadRef, bytes_of_slice,
+    Architecture, LittleEndian, Object, ObjectSection, ObjectSymbol, ReadCache, ReadRef,
+    bytes_of_slice,
     elf::{DT_NEEDED, Dyn64},
     read::elf::{Dyn, ElfFile64, SectionHeader},
 };
@@ -20,6 +21,7 @@ pub enum Detector {
     StaticThreadSanitizer,
     /// It has none, but may load or start code that has checks. So may any script.
     Host,
+    UncheckedGo,
     None,
     Foreign,
 }
@@ -62,8 +64,11 @@ pub fn detector(file: &File) -> Detector {
     };
     let needed = needed_libraries(&elf).unwrap_or_default();
     let is_system = |name: &&[u8]| starts_with_any(name, &SYSTEM_LIBRARIES);
-    if has(&["__deadheat_"], false) {
+    let is_go = elf.section_by_name(".go.buildinfo").is_some();
+    if has(&["__deadheat_"], false) || is_go && has_go_runtime(&elf) {
         Detector::Deadheat
+    } else if is_go && needed.iter().all(is_system) {
+        Detector::UncheckedGo
     } else if has(&["__tsan_init"], false) {
         Detector::StaticThreadSanitizer
     } else if needed.iter().any(|name| name.starts_with(b"libtsan.so")) {
@@ -77,6 +82,15 @@ pub fn detector(file: &File) -> Detector {
     } else {
         Detector::None
     }
+}
+
+/// A Go program may have no symbols at all.
+fn has_go_runtime(elf: &Elf) -> bool {
+    let constants = elf
+        .section_by_name(".rodata")
+        .and_then(|section| section.data().ok());
+    let mark = deadheat_layout::go::MARK.as_bytes();
+    (constants.unwrap_or_default().windows(mark.len())).any(|bytes| bytes == mark)
 }
 
 fn starts_with_any(name: &[u8], starts: &[&str]) -> bool {

@@ -5,6 +5,7 @@ mod cache;
 mod commands;
 mod compile;
 mod elf;
+mod go;
 mod headers;
 mod hosting;
 mod merge;

@@ -9,6 +9,7 @@ pub enum Need {
     C,
     Cxx,
     Clang,
+    Go,
 }
 
 impl Need {
@@ -17,16 +18,21 @@ impl Need {
             Self::C => "C",
             Self::Cxx => "C++",
             Self::Clang => "the tuned path, which is faster and needs clang 16 or newer",
+            Self::Go => "Go",
         }
     }
 }
 
 /// A manager's program, its words for installing, and its packages in the order of [`Need`].
-const MANAGERS: [(&str, &str, [&str; 3]); 4] = [
-    ("apt-get", "install", ["gcc libc6-dev", "g++", "clang"]),
-    ("dnf", "install", ["gcc", "gcc-c++", "clang"]),
-    ("zypper", "install", ["gcc", "gcc-c++", "clang"]),
-    ("pacman", "-S", ["gcc", "gcc", "clang"]),
+const MANAGERS: [(&str, &str, [&str; 4]); 4] = [
+    (
+        "apt-get",
+        "install",
+        ["gcc libc6-dev", "g++", "clang", "golang-go"],
+    ),
+    ("dnf", "install", ["gcc", "gcc-c++", "clang", "golang"]),
+    ("zypper", "install", ["gcc", "gcc-c++", "clang", "go"]),
+    ("pacman", "-S", ["gcc", "gcc", "clang", "go"]),
 ];
 
 pub fn install_command(need: Need) -> String {

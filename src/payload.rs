@@ -23,6 +23,9 @@ pub static RUNTIME: File = built!("runtime.o");
 /// The same object as a shared library.
 pub static SHARED_RUNTIME: File = built!("deadheat-runtime.so");
 
+/// The runtime for Go, as one object.
+pub static GO_RUNTIME: File = built!("go-runtime.o");
+
 /// Libraries that answer to the names of GCC's, so that the loader does not look for those.
 pub static LIBTSAN: [File; 2] = [built!("libtsan.so.0"), built!("libtsan.so.2")];
 

@@ -5,6 +5,7 @@ mod cc;
 mod doctor;
 mod doctor_rust;
 mod flags;
+mod go;
 mod header;
 mod hunt;
 mod program;
@@ -24,6 +25,7 @@ pub fn dispatch(words: &[OsString]) -> Result<ExitCode> {
         Some((name, rest)) if name == "cc" => return cc::run(Language::C, rest),
         Some((name, rest)) if name == "c++" => return cc::run(Language::Cxx, rest),
         Some((name, rest)) if name == cargo::NAME => return cargo::run(rest),
+        Some((name, rest)) if name == go::NAME => return go::run(rest),
         _ => {}
     }
     let matches = Command::new("deadheat")
@@ -40,6 +42,7 @@ pub fn dispatch(words: &[OsString]) -> Result<ExitCode> {
             cc::command("c++", "C++"),
             cargo::command(),
             header::command(),
+            go::command(),
             doctor::command(),
         ])
         .get_matches_from(words);

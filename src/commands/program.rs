@@ -15,7 +15,7 @@ use crate::{
     cache::Cache,
     compile::{Job, Settings, vocabulary},
     elf::{self, Detector},
-    hosting,
+    go, hosting,
     process::{descriptor_path, find_all, is_executable},
     rust,
     scratch::Scratch,
@@ -73,6 +73,8 @@ impl Program {
             build(file, language, cflags.map_or("", String::as_str))?.map(Executable::Built)
         } else if rust::is_source(file) {
             build_rust(file, cflags.map_or("", String::as_str))?.map(Executable::Built)
+        } else if go::is_source(file) {
+            build_go(file, cflags.map_or("", String::as_str))?.map(Executable::Built)
         } else {
             ensure!(
                 cflags.is_none(),
@@ -154,6 +156,15 @@ fn build_rust(source: &Path, flags: &str) -> Result<Result<File, ExitStatus>> {
     open_built(&program, status)
 }
 
+fn build_go(source: &Path, flags: &str) -> Result<Result<File, ExitStatus>> {
+    let (source, flags) = compiler_inputs(source, flags)?;
+    let toolchain = go::Toolchain::find()?;
+    let scratch = Scratch::new()?;
+    let program = scratch.path().join(source.file_stem().unwrap_or_default());
+    let mut build = go::build_command(&toolchain, &source, &flags, &program, &scratch)?;
+    open_built(&program, crate::process::run(&mut build)?)
+}
+
 /// The source's name, such that a compiler does not take it for a flag, and the words of `--cflags`.
 fn compiler_inputs(source: &Path, cflags: &str) -> Result<(PathBuf, Vec<String>)> {
     source
@@ -198,6 +209,12 @@ fn usable_detector(name: &Path, path: &Path) -> Result<Detector> {
     let reason = match elf::detector(&file) {
         Detector::StaticThreadSanitizer => {
             "is not linked with Deadheat's runtime but holds ThreadSanitizer's"
+        }
+        Detector::UncheckedGo => {
+            bail!(
+                "{} was not built with `deadheat go`, so Deadheat would find nothing in it",
+                name.display()
+            )
         }
         Detector::None => "has no instrumentation",
         Detector::Foreign => "is not an x86-64 ELF program or a script",

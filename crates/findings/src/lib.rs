@@ -9,6 +9,7 @@ mod call;
 mod cause;
 mod encoding;
 mod finding;
+pub mod go;
 mod json;
 mod key;
 mod memory;

@@ -12,6 +12,7 @@ extern crate alloc;
 
 pub mod check;
 pub mod filter;
+pub mod go;
 pub mod header;
 pub mod sampling;
 pub mod symbols;

@@ -4,6 +4,7 @@
 //! Thousands of threads would otherwise take memory and time by the square of their number.
 
 use alloc::{sync::Arc, vec::Vec};
+use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::epoch::{Epoch, Lane, Tick};
 use crate::vector_clock::NEAR_LANES;
@@ -13,7 +14,48 @@ const GROUP_CHUNKS: usize = 16;
 const GROUP_LANES: usize = GROUP_CHUNKS * CHUNK_LANES;
 
 type Chunk = [Epoch; CHUNK_LANES];
-type Group = [Option<Arc<Chunk>>; GROUP_CHUNKS];
+
+#[derive(Debug, Default)]
+struct Group {
+    chunks: [Option<Arc<Chunk>>; GROUP_CHUNKS],
+    /// Stands for these very contents, or is zero.
+    name: AtomicU64,
+    /// The name of contents that know no more than these. Threads that start alike each join the
+    /// same clock, and only the first has to compare.
+    covers: AtomicU64,
+}
+
+impl Clone for Group {
+    fn clone(&self) -> Self {
+        Self {
+            chunks: self.chunks.clone(),
+            name: AtomicU64::new(0),
+            covers: AtomicU64::new(self.covers.load(Relaxed)),
+        }
+    }
+}
+
+impl Group {
+    fn name(&self) -> u64 {
+        static NEXT: AtomicU64 = AtomicU64::new(1);
+        if self.name.load(Relaxed) == 0 {
+            self.name.store(NEXT.fetch_add(1, Relaxed), Relaxed);
+        }
+        self.name.load(Relaxed)
+    }
+
+    fn is_known_to_cover(&self, other: &Self) -> bool {
+        let name = other.name.load(Relaxed);
+        name != 0 && name == self.covers.load(Relaxed)
+    }
+
+    /// For raising epochs, and never for lowering them.
+    fn change(slot: &mut Option<Arc<Self>>) -> &mut [Option<Arc<Chunk>>; GROUP_CHUNKS] {
+        let group = Arc::make_mut(slot.get_or_insert_default());
+        *group.name.get_mut() = 0;
+        &mut group.chunks
+    }
+}
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Far(Vec<Option<Arc<Group>>>);
@@ -29,7 +71,7 @@ impl Far {
     pub fn get(&self, lane: Lane) -> Option<Epoch> {
         let index = lane.index().checked_sub(NEAR_LANES)?;
         let group = self.0.get(index / GROUP_LANES)?.as_ref()?;
-        let chunk = group[index / CHUNK_LANES % GROUP_CHUNKS].as_ref()?;
+        let chunk = group.chunks[index / CHUNK_LANES % GROUP_CHUNKS].as_ref()?;
         Some(chunk[index % CHUNK_LANES])
     }
 
@@ -39,9 +81,8 @@ impl Far {
 
     pub fn entry(&mut self, lane: Lane) -> &mut Epoch {
         let index = lane.index() - NEAR_LANES;
-        let group =
-            self.groups(index / GROUP_LANES + 1)[index / GROUP_LANES].get_or_insert_default();
-        let chunk = Arc::make_mut(group)[index / CHUNK_LANES % GROUP_CHUNKS]
+        let group = &mut self.groups(index / GROUP_LANES + 1)[index / GROUP_LANES];
+        let chunk = Group::change(group)[index / CHUNK_LANES % GROUP_CHUNKS]
             .get_or_insert_with(|| Arc::new([Epoch::ORIGIN; CHUNK_LANES]));
         &mut Arc::make_mut(chunk)[index % CHUNK_LANES]
     }
@@ -83,23 +124,35 @@ impl<F: FnMut(Tick) -> bool> Listener<F> {
     fn join_group(&mut self, slot: &mut Option<Arc<Group>>, theirs: &Arc<Group>, first: usize) {
         let mine = match slot {
             Some(mine) if Arc::ptr_eq(mine, theirs) => return,
-            Some(mine) => &**mine,
+            Some(mine) if self.wants_more || !theirs.is_known_to_cover(mine) => &mine.chunks,
             None if self.wants_more => &[const { None }; GROUP_CHUNKS],
-            None => return *slot = Some(theirs.clone()),
+            _ => return *slot = Some(theirs.clone()),
         };
-        let steps: [Step; GROUP_CHUNKS] = core::array::from_fn(|index| {
-            self.compare(&mine[index], &theirs[index], first + index * CHUNK_LANES)
-        });
-        let all = |wanted| {
-            steps
-                .iter()
-                .all(|&step| step == wanted || step == Step::Nothing)
-        };
+        let mut steps = [Step::Nothing; GROUP_CHUNKS];
+        for (index, (mine, theirs)) in mine.iter().zip(&theirs.chunks).enumerate() {
+            steps[index] = match (mine, theirs) {
+                (None, None) => continue,
+                (Some(_), None) => Step::Keep,
+                (Some(mine), Some(theirs)) if Arc::ptr_eq(mine, theirs) => continue,
+                (None, Some(_)) if !self.wants_more => Step::Share,
+                (mine, Some(theirs)) => {
+                    let mine = mine.as_deref().unwrap_or(&[Epoch::ORIGIN; CHUNK_LANES]);
+                    self.compare(mine, theirs, first + index * CHUNK_LANES)
+                }
+            };
+        }
+        let all = |wanted| (steps.iter()).all(|&step| step == wanted || step == Step::Nothing);
         if all(Step::Share) {
-            *slot = Some(theirs.clone());
+            // Contents that few other clocks have will not be met again.
+            if let Some(mine) = slot
+                .replace(theirs.clone())
+                .filter(|mine| Arc::strong_count(mine) > 2)
+            {
+                theirs.covers.store(mine.name(), Relaxed);
+            }
         } else if !all(Step::Keep) {
-            let mine = Arc::make_mut(slot.get_or_insert_default());
-            for (step, pair) in steps.into_iter().zip(mine.iter_mut().zip(theirs.iter())) {
+            let pairs = Group::change(slot).iter_mut().zip(&theirs.chunks);
+            for (step, pair) in steps.into_iter().zip(pairs) {
                 match (step, pair) {
                     (Step::Share, (mine, theirs)) => mine.clone_from(theirs),
                     (Step::Merge, (Some(mine), Some(theirs))) => {
@@ -113,20 +166,7 @@ impl<F: FnMut(Tick) -> bool> Listener<F> {
         }
     }
 
-    #[inline]
-    fn compare(
-        &mut self,
-        mine: &Option<Arc<Chunk>>,
-        theirs: &Option<Arc<Chunk>>,
-        first: usize,
-    ) -> Step {
-        let (mine, theirs) = match (mine, theirs) {
-            (None, None) => return Step::Nothing,
-            (Some(_), None) => return Step::Keep,
-            (Some(mine), Some(theirs)) if Arc::ptr_eq(mine, theirs) => return Step::Nothing,
-            (Some(mine), Some(theirs)) => (&**mine, &**theirs),
-            (None, Some(theirs)) => (&[Epoch::ORIGIN; CHUNK_LANES], &**theirs),
-        };
+    fn compare(&mut self, mine: &Chunk, theirs: &Chunk, first: usize) -> Step {
         // Epochs are far below 2^63, so a difference's top bit is the comparison, and this is vectorised.
         let exceeds = |one: &Chunk, other: &Chunk| {
             let signs = (one.iter().zip(other))

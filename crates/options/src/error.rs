@@ -12,6 +12,8 @@ pub enum Source {
     Tsan,
     /// What the program's `__tsan_default_options` gives, likewise.
     TsanDefaults,
+    /// `GORACE`, likewise.
+    Go,
 }
 
 impl Source {
@@ -21,6 +23,7 @@ impl Source {
             Self::Deadheat => "DEADHEAT_OPTIONS",
             Self::Tsan => "TSAN_OPTIONS",
             Self::TsanDefaults => "__tsan_default_options",
+            Self::Go => "GORACE",
         }
     }
 

@@ -8,6 +8,7 @@
 extern crate alloc;
 
 mod error;
+mod go;
 mod hold;
 mod inert;
 mod loader;

@@ -12,6 +12,7 @@ mod describe;
 mod files;
 mod folder;
 mod ledger;
+mod limits;
 mod log;
 mod output;
 mod printer;
@@ -25,10 +26,11 @@ use alloc::string::String;
 use core::fmt;
 
 pub use describe::{Describer, lock_mode, thread_id};
+pub use files::read_text;
 pub use printer::{Parts, Printer};
 pub use program::{Names, Program};
 pub use reporter::{Fingerprint, Reporter};
-pub use startup::{Loaded, load_options};
+pub use startup::{Loaded, load_options, settings};
 
 /// What is wrong with an option or a file, on one line.
 #[derive(Debug)]

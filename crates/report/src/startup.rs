@@ -3,9 +3,10 @@
 use alloc::{format, string::String};
 
 use deadheat_findings::{Escaped, file_name, tsan::expand};
-use deadheat_options::{Files, Loader, Options, ROWS, Source, Unreadable};
+use deadheat_options::{Files, Loader, Options, ROWS, Simd, Source, Unreadable};
+use deadheat_runtime::{Settings, Simd as Widest};
 
-use crate::{Error, files, pid, program::Program};
+use crate::{Error, files, limits, pid, program::Program};
 
 /// The options of a run, and what `help` and `verbosity` would have printed about them.
 pub struct Loaded {
@@ -68,4 +69,23 @@ pub fn load_options(
         options: loader.options,
         notes,
     })
+}
+
+/// What the options ask of the detector in any kind of process.
+pub fn settings(options: &Options) -> Settings {
+    Settings {
+        batch: options.batch,
+        simd: match options.simd {
+            Simd::Scalar => Widest::Scalar,
+            Simd::Sse2 => Widest::Sse2,
+            Simd::Avx2 => Widest::Avx2,
+            Simd::Avx512 | Simd::Auto => Widest::Avx512,
+        },
+        memory_limit: match options.memory_limit_mb {
+            None => limits::memory_limit(),
+            Some(0) => None,
+            Some(mebibytes) => Some((mebibytes as usize) << 20),
+        },
+        ..Settings::default()
+    }
 }

@@ -19,8 +19,7 @@ use crate::registry::Registry;
 use crate::shadow::Shadow;
 use crate::site::Site;
 use crate::sync::SyncTable;
-use crate::thread::LockOrder;
-use crate::thread::Thread;
+use crate::thread::{LockOrder, Roster, Thread};
 use crate::verdicts::Verdicts;
 use crate::workspace::Pool;
 
@@ -101,6 +100,7 @@ pub struct Detector {
     pub(crate) contexts: Contexts,
     pub(crate) excuses: Excuses,
     pub(crate) registry: Mutex<Registry>,
+    pub(crate) roster: Mutex<Roster>,
     pub(crate) workspaces: Mutex<Pool>,
     pub(crate) races: Mutex<Verdicts>,
     /// Held while the host hears of a race.
@@ -133,6 +133,7 @@ impl Detector {
             contexts: Contexts::new()?,
             excuses: Excuses::default(),
             registry: Mutex::default(),
+            roster: Mutex::default(),
             workspaces: Mutex::new(Pool::new()),
             races: Mutex::default(),
             reporting: Mutex::new(()),
@@ -144,6 +145,9 @@ impl Detector {
     }
 
     pub fn thread_info(&self, thread: ThreadId) -> Option<ThreadInfo> {
+        if self.roster.lock().is_in_use() {
+            return self.task_info(thread);
+        }
         let registry = self.registry.lock();
         let record = registry.records.get(thread.0 as usize)?;
         Some(ThreadInfo {

@@ -44,7 +44,7 @@ pub use race::{
 pub use site::Site;
 pub use sync::{Facts, SyncKind, Trait};
 pub use thread::{
-    Abandoned, Called, Entered, Finished, Holding, Ignorable, Inversion, Parked, Thread,
-    ThreadHandle,
+    Abandoned, Called, Entered, Exchange, Finished, Holding, Ignorable, Inversion, Parked, Task,
+    Thread, ThreadHandle,
 };
 pub use workspace::control;

@@ -6,7 +6,6 @@ mod exit;
 mod fork;
 mod jumps;
 mod libraries;
-mod limits;
 mod modules;
 mod raw_calls;
 mod start;

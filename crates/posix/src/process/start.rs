@@ -4,13 +4,13 @@ use core::ffi::c_char;
 use core::ops::Range;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use deadheat_options::{Deadlocks, Mode, Options, Simd, witness};
+use deadheat_options::{Deadlocks, Mode, Options, witness};
 use deadheat_runtime::{
     Detector, History, Host, Race, Settings, Site, Thread, Verdict, sampling::SCHEDULE,
 };
 use rustix::process::{Resource, getrlimit};
 
-use super::{exit, fork, limits, modules};
+use super::{exit, fork, modules};
 use crate::current::lifetime::{self, LastSteps, Memory};
 use crate::current::{self, process};
 use crate::intercept::intercept;
@@ -88,7 +88,6 @@ fn find_environment() {
 }
 
 fn settings(options: &Options) -> Settings {
-    use deadheat_runtime::Simd as Widest;
     Settings {
         mode: match options.mode {
             Mode::HappensBefore => deadheat_model::Mode::HappensBefore,
@@ -99,17 +98,7 @@ fn settings(options: &Options) -> Settings {
         history: [History::Site, History::Stack, History::ExactStack][usize::from(options.history)],
         batch: options.batch && options.hold.is_empty(),
         watch: schedule::is_wanted(options),
-        simd: match options.simd {
-            Simd::Scalar => Widest::Scalar,
-            Simd::Sse2 => Widest::Sse2,
-            Simd::Avx2 => Widest::Avx2,
-            Simd::Avx512 | Simd::Auto => Widest::Avx512,
-        },
-        memory_limit: match options.memory_limit_mb {
-            None => limits::memory_limit(),
-            Some(0) => None,
-            Some(mebibytes) => Some((mebibytes as usize) << 20),
-        },
+        ..deadheat_report::settings(options)
     }
 }
 

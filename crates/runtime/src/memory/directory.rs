@@ -22,7 +22,8 @@ const REGIONS: usize = ADDRESS_LIMIT / REGION;
 
 pub(crate) struct Directory<T> {
     slots: Table<AtomicPtr<T>>,
-    regions: Mutex<Vec<Table<T>>>,
+    /// Each with the first address that it describes.
+    regions: Mutex<Vec<(usize, Table<T>)>>,
 }
 
 impl<T: Zeroable + Sync> Directory<T> {
@@ -57,9 +58,16 @@ impl<T: Zeroable + Sync> Directory<T> {
             let region = or_die(Table::<T>::new(1));
             self.slot(address)
                 .store(ptr::from_ref(&region[0]).cast_mut(), Ordering::Release);
-            regions.push(region);
+            regions.push((address / REGION * REGION, region));
         }
         self.get(address).expect("just made")
+    }
+
+    /// Each region so far, with the first address that it describes.
+    pub fn all(&self) -> Vec<(usize, &T)> {
+        let regions = self.regions.lock();
+        let made = |&(start, _): &(usize, _)| Some((start, self.get(start)?));
+        regions.iter().filter_map(made).collect()
     }
 
     /// Sets every region back to zero, and frees its memory.
@@ -67,7 +75,7 @@ impl<T: Zeroable + Sync> Directory<T> {
     /// # Safety
     /// No other thread may use the directory meanwhile.
     pub unsafe fn discard_all(&self) {
-        for region in self.regions.lock().iter() {
+        for (_, region) in self.regions.lock().iter() {
             // SAFETY: the region is a whole mapping, zero is a valid `T`, and no one else looks.
             unsafe { os::discard(NonNull::from(&region[0]).cast(), size_of::<T>()) };
         }

@@ -9,6 +9,7 @@ mod moving;
 mod range;
 mod replicas;
 mod tree;
+mod walk;
 
 use core::ops::Range;
 
@@ -18,6 +19,7 @@ pub(crate) use self::checker::{Checker, Conflict};
 use self::lines::{LineAccess, Lines};
 use self::range::Sweep;
 pub(crate) use self::tree::{LINE, PAGE, SPAN};
+pub(crate) use self::walk::Pile;
 use crate::arch::{Simd, Task, Vectors};
 use crate::bits;
 use crate::memory::{Arena, ArenaCache, NoAddressSpace};

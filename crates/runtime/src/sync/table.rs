@@ -187,6 +187,14 @@ impl SyncTable {
         }
     }
 
+    /// Every object that is in use.
+    pub fn all(&self) -> impl Iterator<Item = &SyncObject> {
+        let end = (self.stock.lock().batches + 1) * BATCH;
+        (BATCH..end)
+            .filter_map(|number| self.object(number as u32))
+            .filter(|object| object.address() != 0)
+    }
+
     /// Drops the objects in memory that is freed.
     #[inline]
     pub fn forget(&self, range: Range<usize>, spare: &mut SpareObjects) {

@@ -21,6 +21,7 @@ mod ownership;
 mod pause;
 mod relock;
 mod reporting;
+mod tasks;
 mod watch;
 
 use alloc::{sync::Arc, vec::Vec};
@@ -36,6 +37,8 @@ pub use self::ignoring::Ignorable;
 pub use self::life::Finished;
 pub use self::lock_order::Inversion;
 pub(crate) use self::lock_order::LockOrder;
+pub(crate) use self::tasks::Roster;
+pub use self::tasks::{Exchange, Task};
 use self::{ignoring::Ignoring, locks::Held, relock::Relock};
 use crate::detector::Detector;
 use crate::history::{LockHistory, index::Index};

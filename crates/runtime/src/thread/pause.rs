@@ -22,7 +22,7 @@ impl Entered {
     pub(super) const LISTS_BETWEEN_MEMORY_CHECKS: usize = 1 << 14;
 
     /// Returns whether all the others are out.
-    fn pause_others(&mut self) -> bool {
+    pub(super) fn pause_others(&mut self) -> bool {
         let workspaces = &self.detector.workspaces;
         while !workspaces.lock().set_paused(true) {
             self.0.wait_out_pause();
@@ -39,7 +39,7 @@ impl Entered {
         })
     }
 
-    fn resume_others(&self) {
+    pub(super) fn resume_others(&self) {
         self.detector.workspaces.lock().set_paused(false);
     }
 
@@ -54,7 +54,10 @@ impl Entered {
 
     /// # Safety
     /// The others are paused, or gone with a fork.
-    unsafe fn for_each_other(&mut self, mut visit: impl FnMut(&mut Thread, &mut Thread)) {
+    pub(super) unsafe fn for_each_other(
+        &mut self,
+        mut visit: impl FnMut(&mut Thread, &mut Thread),
+    ) {
         for other in self.others() {
             // SAFETY: the thread's owner cannot enter, so we have it to ourselves.
             if let Some(other) = unsafe { other.thread().as_mut() } {
@@ -65,7 +68,7 @@ impl Entered {
 
     /// # Safety
     /// The others are paused.
-    unsafe fn flush_paused(&mut self) {
+    pub(super) unsafe fn flush_paused(&mut self) {
         let flush = |thread: &mut Thread| {
             thread.flush();
             thread.report_races();

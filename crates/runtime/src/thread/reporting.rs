@@ -85,7 +85,7 @@ impl Detector {
     }
 
     fn describe(&self, stamp: Stamp) -> Access {
-        let thread = self.epochs.thread(stamp.epoch());
+        let thread = self.thread_of(stamp.epoch());
         let context = self.contexts.get(stamp.context());
         let history = self
             .registry

@@ -103,6 +103,7 @@ offsets! {
     INDEX_MASK = index_mask,
     LOCK_SIGNATURE = lock_signature,
     PRESENCE = presence,
+    PAUSED = paused,
     SIGNAL_DEFERRED = signal_deferred,
     PROBE_TABLES = probe_tables,
     FILTER_MASK = filter_mask,
