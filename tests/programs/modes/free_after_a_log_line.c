@@ -2,7 +2,7 @@
 // expect: race
 // options: mode=predict
 // report: freed while another thread may still use it
-#include "turns.h"
+#include "unseen_turns.h"
 pthread_mutex_t log_lock = PTHREAD_MUTEX_INITIALIZER;
 THREAD(user) {
   *(volatile long *)arg = 1;  // <- race

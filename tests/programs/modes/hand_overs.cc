@@ -14,7 +14,7 @@
 #include <thread>
 #include <vector>
 
-#include "turns.h"
+#include "unseen_turns.h"
 
 template <typename... Work>
 static void run_all(Work... work) {

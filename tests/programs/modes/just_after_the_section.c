@@ -3,7 +3,7 @@
 // expect: race
 // options: mode=predict
 // repair: -DREPAIRED
-#include "turns.h"
+#include "unseen_turns.h"
 pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 long balance, audits, is_closed;
 THREAD(teller) {

@@ -3,7 +3,7 @@
 // options: mode=hybrid
 // report: possible data race on `state`
 // report: deadheat: data race on `state`
-#include "turns.h"
+#include "unseen_turns.h"
 pthread_mutex_t lock;
 long state;
 static NOINLINE void set(long value) { state = value; }  // <- race

@@ -1,7 +1,7 @@
 // In hybrid mode a wait that a signal ends comes after it. A block may pass under the lock too.
 // expect: clean
 // options: mode=hybrid
-#include "turns.h"
+#include "unseen_turns.h"
 pthread_mutex_t lock;
 pthread_cond_t wake;
 long result, *counter;

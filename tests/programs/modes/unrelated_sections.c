@@ -4,7 +4,7 @@
 // report: predicted data race on `state`
 // report: critical sections on lock `lock` swap
 // repair: -DREPAIRED
-#include "turns.h"
+#include "unseen_turns.h"
 pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 long state, reads, writes;
 THREAD(first) {

@@ -3,7 +3,7 @@
 // options: mode=predict
 #include <search.h>
 
-#include "turns.h"
+#include "unseen_turns.h"
 pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 char key[] = "letter";
 THREAD(sender) {

@@ -4,7 +4,7 @@
 // report: possible data race
 // report: each access holds a different lock
 // repair: -DSHARD=0
-#include "turns.h"
+#include "unseen_turns.h"
 #ifndef SHARD
 #define SHARD 1
 #endif

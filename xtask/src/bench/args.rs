@@ -22,6 +22,10 @@ pub enum Section {
     Sampling,
     /// Whether a lock removed from each real program is reported
     Mutants,
+    /// Time and peak memory in each mode
+    Modes,
+    /// Time and peak memory of the real programs at each level of history
+    History,
     /// How often each mode and a hunt report races that the usual schedule hides
     Hidden,
     /// Time and peak memory of the Rust workloads, and the time of a warm rebuild

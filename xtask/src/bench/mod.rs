@@ -33,8 +33,10 @@ pub fn run(args: Args) -> Result<()> {
             Section::Scaling => sections::scaling::run(&session)?,
             Section::Locks => sections::locks::run(&session)?,
             Section::Sampling => sections::sampling::run(&session)?,
-            Section::Hidden => sections::hidden::run(&session)?,
             Section::Mutants => sections::mutants::run(&session)?,
+            Section::Modes => sections::modes::modes(&session)?,
+            Section::History => sections::modes::histories(&session)?,
+            Section::Hidden => sections::hidden::run(&session)?,
             Section::Rust => sections::rust::run(&session)?,
         }
     }

@@ -97,6 +97,12 @@ impl<'a> Session<'a> {
         programs.iter().map(command).collect()
     }
 
+    /// The command that runs `program` with one option more.
+    pub fn command_with(&self, program: &Program, option: &str) -> CommandLine {
+        let options = [self.args.options.as_slice(), &[option.into()]].concat();
+        trial::command(program, &options)
+    }
+
     /// Runs each group's commands in turn, `rounds` times over, so that all meet the same noise.
     pub fn run(
         &self,

@@ -21,7 +21,11 @@ const MODES: [Setting; 4] = [
     ("mode=hybrid", false),
     ("mode=fast", false),
 ];
-const HISTORIES: [Setting; 3] = [("history=0", true), ("history=1", true), ("history=2", true)];
+const HISTORIES: [Setting; 3] = [
+    ("history=0", true),
+    ("history=1", true),
+    ("history=2", true),
+];
 
 pub fn modes(session: &Session) -> Result<()> {
     compare(session, Workload::value_variants(), &MODES)
@@ -37,7 +41,8 @@ fn compare(session: &Session, usual: &[Workload], settings: &[Setting]) -> Resul
     let commands = |built: &Vec<Program>| -> Vec<CommandLine> {
         let ours = (settings.iter()).map(|(option, _)| session.command_with(&built[1], option));
         let all = [trial::command(&built[0], &[])].into_iter().chain(ours);
-        all.map(|command| command.with([session.args.size])).collect()
+        all.map(|command| command.with([session.args.size]))
+            .collect()
     };
     let groups: Vec<_> = programs.iter().map(commands).collect();
     let runs = session.run(&groups, session.args.runs.get(), Expect::Races)?;
@@ -53,7 +58,10 @@ fn compare(session: &Session, usual: &[Workload], settings: &[Setting]) -> Resul
     let print = |title, figure: fn(&Runs, &Runs) -> Option<f64>| {
         let column = |((option, _), index): (&Setting, usize)| Column {
             heading: (*option).into(),
-            values: runs.iter().map(|row| figure(&row[0], &row[index])).collect(),
+            values: runs
+                .iter()
+                .map(|row| figure(&row[0], &row[index]))
+                .collect(),
         };
         let columns: Vec<_> = settings.iter().zip(1..).map(column).collect();
         session.print(&Table::of_workloads(title, &workloads, &columns));

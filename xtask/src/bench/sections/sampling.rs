@@ -91,12 +91,7 @@ fn beside_each_level(
     reference: &Program,
     sampled: &Program,
 ) -> Vec<CommandLine> {
-    let at_level = |level| {
-        trial::command(
-            sampled,
-            &[session.args.options.as_slice(), &[option(level)]].concat(),
-        )
-    };
+    let at_level = |level| session.command_with(sampled, &option(level));
     [trial::command(reference, &[])]
         .into_iter()
         .chain(LEVELS.iter().map(at_level))
