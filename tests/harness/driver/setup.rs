@@ -24,16 +24,18 @@ fn with_only(programs: &str) -> String {
 }
 
 fn an_install_outlives_its_checkout(sandbox: &Sandbox) {
-    // The copy has the files as they stand, committed or not. The outer flags would break the runtime.
+    // The copy has the files as they stand, committed or not. The outer setting would break the runtime.
+    // To save minutes, the build starts from a copy of this one, whose runtime is dated as fresh.
     let install = r#"
-        mkdir checkout; tar -C "$REPO" --exclude=./target --exclude=./.git -c . | tar -C checkout -x
-        git -C checkout init -q; git -C checkout add .
-        git -C checkout -c user.name=test -c user.email=test@localhost -c commit.gpgsign=false commit -qm Test
-        mkdir home; cargo_home=${CARGO_HOME:-$HOME/.cargo}
-        ln -s "$cargo_home/registry" "$cargo_home/config.toml" home
-        unset CARGO_TARGET_DIR
-        CARGO_HOME=$PWD/home RUSTFLAGS=-Cpanic=unwind cargo install --locked --debug --root installed --git "file://$PWD/checkout" deadheat
-        rm -rf checkout home"#;
+        name=$(basename "$PWD"); built=$(dirname "$(command -v deadheat)")
+        mkdir "$name"; tar -C "$REPO" --exclude=./target --exclude=./.git -c . | tar -C "$name" -x
+        git -C "$name" init -q; git -C "$name" add .
+        git -C "$name" -c user.name=test -c user.email=test@localhost -c commit.gpgsign=false commit -qm Test
+        mkdir -p target/debug; cp -a "$built/.fingerprint" "$built/build" "$built/deps" target/debug
+        tar -C "$built/.." --exclude=incremental -c payload | tar -C target -x
+        find target/payload -exec touch -d "@$(($(date +%s) + 3600))" {} +
+        trap 'rm -rf "$name" target "${CARGO_HOME:-$HOME/.cargo}"/git/*/"$name"-*' EXIT
+        CARGO_PROFILE_RUNTIME_PANIC=unwind cargo install --locked --debug --target-dir target --root installed --git "file://$PWD/$name" deadheat"#;
     sandbox.sh(install).exits(0);
     let setup = "export PATH=$PWD/installed/bin:/usr/bin XDG_CACHE_HOME=$PWD/cache; unset DEADHEAT_CC DEADHEAT_PATH";
     sandbox.builds_a_checked_program(&format!(

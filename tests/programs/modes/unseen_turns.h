@@ -7,15 +7,18 @@ static int current_turn;
 static inline void pass_turn(int turn) {
   __asm__ volatile("movl %1, %0" : "=m"(current_turn) : "r"(turn) : "memory");
 }
+static inline int unseen_turn(void) {
+  int turn;
+  __asm__ volatile("movl %1, %0" : "=r"(turn) : "m"(current_turn) : "memory");
+  return turn;
+}
 static inline void await_turn(int turn) {
-  for (int now = 0; now < turn; sched_yield()) {
-    __asm__ volatile("movl %1, %0" : "=r"(now) : "m"(current_turn) : "memory");
-  }
+  while (unseen_turn() < turn) sched_yield();
 }
 
-#define UNDER(lock, statement)   \
-  do {                           \
-    pthread_mutex_lock(&(lock)); \
-    statement;                   \
+#define UNDER(lock, statement)     \
+  do {                             \
+    pthread_mutex_lock(&(lock));   \
+    statement;                     \
     pthread_mutex_unlock(&(lock)); \
   } while (0)
