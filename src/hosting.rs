@@ -4,7 +4,7 @@
 use std::{
     env,
     ffi::OsString,
-    fs::File,
+    fs::{self, File},
     os::unix::process::CommandExt,
     path::Path,
     process::{Command, ExitStatus},
@@ -54,6 +54,8 @@ pub struct Testimony {
     pub status: ExitStatus,
     pub loaded_checked_code: bool,
     pub found: bool,
+    /// Of the findings that made a process fail.
+    pub reports: Vec<u8>,
 }
 
 /// Runs `command` as a child, since only at its end do we know whether anything was checked.
@@ -89,12 +91,14 @@ pub fn watch(command: &mut Command) -> Result<Testimony> {
     };
     let [loaded_checked_code, found] =
         [witness::CHECKED, witness::FOUND].map(|fact| was_witnessed(folder.path(), fact));
+    let reports = fs::read(folder.path().join(witness::REPORTS)).unwrap_or_default();
     drop(folder);
     usual_mask.thread_set_mask()?;
     Ok(Testimony {
         status,
         loaded_checked_code,
         found,
+        reports,
     })
 }
 

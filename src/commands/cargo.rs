@@ -5,7 +5,7 @@ use std::{ffi::OsString, process::ExitCode};
 use anyhow::Result;
 use clap::Command;
 
-use crate::rust;
+use crate::rust::cargo::{self, Task};
 
 pub const NAME: &str = "cargo";
 
@@ -51,15 +51,20 @@ pub fn run(words: &[OsString]) -> Result<ExitCode> {
     let words = words.strip_prefix(&["deadheat".into()]).unwrap_or(words);
     let parser = command().no_binary_name(true).bin_name("cargo deadheat");
     let matches = parser.get_matches_from(words.first());
-    super::flags::from_environment()?;
+    let (options, _) = super::flags::from_environment()?;
+    let finding_status = options.exitcode as u8;
+    let task = match matches.subcommand_name() {
+        Some("run" | "build") => Task::Other,
+        _ => Task::Test { finding_status },
+    };
     let (subcommand, rest) = words.split_at(1);
     if matches.subcommand_name() != Some("nextest") {
-        return rust::cargo::run(subcommand, rest);
+        return cargo::run(task, subcommand, rest);
     }
     match rest.first() {
         Some(word) if NEXTEST_SUBCOMMANDS.iter().any(|name| word == name) => {
-            rust::cargo::run(&words[..2], &rest[1..])
+            cargo::run(task, &words[..2], &rest[1..])
         }
-        _ => rust::cargo::run(&["nextest".into(), "run".into()], rest),
+        _ => cargo::run(task, &["nextest".into(), "run".into()], rest),
     }
 }

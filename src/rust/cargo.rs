@@ -3,6 +3,7 @@
 use std::{
     env,
     ffi::OsString,
+    io::{self, Write},
     path::{self, PathBuf},
     process::{Command, ExitCode, ExitStatus, Stdio},
 };
@@ -17,7 +18,13 @@ use super::{
     native,
     session::{Session, Tool},
 };
-use crate::{cache::Cache, compile::FLAG_PREFIX, process, toolchain::Language};
+use crate::{
+    cache::Cache,
+    compile::FLAG_PREFIX,
+    hosting::{self, Testimony},
+    process,
+    toolchain::Language,
+};
 
 /// What `cargo metadata` says of where a plain build goes.
 #[derive(Deserialize)]
@@ -26,8 +33,17 @@ struct Folders {
     build_directory: Option<PathBuf>,
 }
 
+#[derive(Clone, Copy)]
+pub enum Task {
+    /// No finding in any process may let it pass.
+    Test {
+        finding_status: u8,
+    },
+    Other,
+}
+
 /// `subcommand` is one word, or two for nextest, and `words` are all that follow.
-pub fn run(subcommand: &[OsString], words: &[OsString]) -> Result<ExitCode> {
+pub fn run(task: Task, subcommand: &[OsString], words: &[OsString]) -> Result<ExitCode> {
     let end = words.iter().position(|word| word == "--");
     let (words, for_the_program) = words.split_at(end.unwrap_or(words.len()));
     let mut line = Arguments(words.to_vec());
@@ -65,7 +81,25 @@ pub fn run(subcommand: &[OsString], words: &[OsString]) -> Result<ExitCode> {
         let link = session.link(Tool::Compiler(language));
         command.envs(native::compiler_variables(language).map(|name| (name, &link)));
     }
-    Err(process::become_program(&mut command))
+    match task {
+        Task::Test { finding_status } => test(&mut command, finding_status),
+        Task::Other => Err(process::become_program(&mut command)),
+    }
+}
+
+/// A harness may take a finding's status for the failure that it expects, and hide the report. So it
+/// is with a `should_panic` doc test, a test that is tried again, or a program that a test starts.
+fn test(cargo: &mut Command, finding_status: u8) -> Result<ExitCode> {
+    let Testimony {
+        status, reports, ..
+    } = hosting::watch(cargo)?;
+    if !status.success() || reports.is_empty() {
+        return Ok(process::end_like(status));
+    }
+    process::say("the tests passed, but processes that they ran had findings:");
+    // With standard error closed, the status still tells.
+    let _ = io::stderr().write_all(&reports);
+    Ok(finding_status.into())
 }
 
 /// The cargo that started us, if one did.

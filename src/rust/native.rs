@@ -30,7 +30,8 @@ pub fn link(words: &[OsString]) -> Result<ExitCode> {
         let name = name.display();
         format!("cannot link with {name}; the linker must be a C compiler, such as cc or clang")
     })?;
-    let mut job = Job::new(&driver, words, Settings::from_environment()?, &cache)?;
+    // `DEADHEAT_PATH` is about compiling C, and the linker may be another compiler.
+    let mut job = Job::new(&driver, words, Settings::default(), &cache)?;
     hook::unload(&mut job.command);
     job.finish()
 }

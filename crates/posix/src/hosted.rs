@@ -4,6 +4,7 @@
 use alloc::{format, string::String};
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use deadheat_findings::{Finding, TextOptions};
 use deadheat_options::witness;
 use deadheat_runtime::Mutex;
 use rustix::fs::{Mode, OFlags};
@@ -38,18 +39,22 @@ pub fn has_checked_code() -> bool {
 pub fn notice(object: &Object) {
     if !has_checked_code() && object.is_checked() {
         HAS_CHECKED_CODE.store(true, Relaxed);
-        testify(witness::CHECKED);
+        testify(witness::CHECKED, String::new);
     }
 }
 
-pub fn note_finding() {
-    testify(witness::FOUND);
+pub fn note_finding(finding: &Finding) {
+    testify(witness::FOUND, String::new);
+    if crate::options::get().exitcode != 0 {
+        testify(witness::REPORTS, || finding.to_text(TextOptions::default()));
+    }
 }
 
-fn testify(fact: &str) {
+fn testify(fact: &str, text: impl FnOnce() -> String) {
     if let Some(folder) = &*WITNESS.lock() {
-        let flags = OFlags::CREATE | OFlags::RDONLY | OFlags::CLOEXEC;
+        let flags = OFlags::CREATE | OFlags::WRONLY | OFlags::APPEND | OFlags::CLOEXEC;
         // A daemon outlives the folder, and then nobody asks.
-        let _ = rustix::fs::open(format!("{folder}/{fact}"), flags, Mode::RUSR);
+        let _ = rustix::fs::open(format!("{folder}/{fact}"), flags, Mode::RUSR | Mode::WUSR)
+            .and_then(|file| rustix::io::write(file, text().as_bytes()));
     }
 }

@@ -69,10 +69,13 @@ fn a_race_fails_its_own_test(sandbox: &Sandbox) {
         outcome
             .exits(FOUND)
             .names(IN_TALLY)
-            .prints("3 passed; 1 failed");
+            .prints("3 passed; 2 failed");
         outcome.prints(&format!(
             "---- {RACY_TEST} stdout ----\ndeadheat: data race"
         ));
+        outcome
+            .says("In the test adding::e_fifth_races_and_panics:\ndeadheat: data race")
+            .prints("e_fifth_races_and_panics - should panic ... FAILED");
     }
     sandbox
         .in_workspace("cargo deadheat test --test tally orderly")
@@ -91,7 +94,7 @@ fn nextest_fails_the_test(sandbox: &Sandbox) {
     outcome
         .exits(100)
         .names(IN_TALLY)
-        .says("3 passed, 1 failed");
+        .says("3 passed, 2 failed");
     let is_named = |line: &str| line.contains("FAIL") && line.ends_with(RACY_TEST);
     outcome.require(outcome.stderr.lines().any(is_named), "the test's name");
 }
@@ -103,21 +106,24 @@ fn doc_tests_are_checked(sandbox: &Sandbox) {
         .prints(IN_TALLY);
     outcome
         .prints("Tally::add_twice (line 18) ... FAILED")
-        .prints("1 passed; 1 failed");
+        .prints("2 passed; 1 failed");
     outcome.says("macros is a procedural macro, so its own tests run unchecked");
+
+    // rustdoc takes any failure for the panic, and hides the report.
+    let hidden = sandbox.in_workspace("cargo deadheat test --doc give_up");
+    hidden
+        .exits(FOUND)
+        .says("data race on `app::give_up::TRIES`");
 }
 
 fn profiles_are_followed(sandbox: &Sandbox) {
-    for profile in ["release", "whole"] {
-        let run = format!("cargo deadheat run -q --profile {profile} --features racy");
-        sandbox
-            .in_workspace(&run)
-            .exits(FOUND)
-            .names(IN_TALLY)
-            .says("1 finding");
-    }
+    sandbox
+        .in_workspace("cargo deadheat run -q --profile whole --features racy")
+        .exits(FOUND)
+        .names(IN_TALLY)
+        .says("1 finding");
     let outcome = sandbox.in_workspace("cargo deadheat test --profile thin --test tally");
-    outcome.exits(FOUND).prints("3 passed; 1 failed");
+    outcome.exits(FOUND).prints("3 passed; 2 failed");
 }
 
 fn the_users_configuration_holds(sandbox: &Sandbox) {

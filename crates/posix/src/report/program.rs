@@ -63,7 +63,7 @@ impl Program for ThisProgram {
 
     fn reported(&self, finding: &Finding) {
         test_cases::charge(finding);
-        hosted::note_finding();
+        hosted::note_finding(finding);
         hooks::reported(finding);
     }
 

@@ -29,3 +29,17 @@ impl Tally {
         *self.0.get_mut()
     }
 }
+
+/// ```should_panic
+/// app::give_up();
+/// ```
+pub fn give_up() {
+    static mut TRIES: u32 = 0;
+    let count = || unsafe { TRIES += 1 };
+    thread::scope(|scope| {
+        // Dropping the handle of a thread that has ended would order the two.
+        let _other = scope.spawn(count);
+        count();
+    });
+    panic!("as it should");
+}

@@ -19,4 +19,10 @@ mod adding {
     fn d_fourth_is_orderly() {
         assert_eq!(app::Tally::default().add_twice(false), 2);
     }
+
+    #[test]
+    #[should_panic = "as it should"]
+    fn e_fifth_races_and_panics() {
+        app::give_up();
+    }
 }
