@@ -1,6 +1,7 @@
 // Reads, writes and synchronisation are ignored each by itself, and only within their stretch.
 // expect: race
 #include <deadheat/annotations.h>
+#include <signal.h>
 
 #include "turns.h"
 void __tsan_ignore_thread_begin(void);
@@ -63,6 +64,20 @@ static void take_unheard(void) {
   quiet[5] = 2;
 }
 
+long in_handler;
+static void on_signal(int unused) {
+  in_handler = 1;
+  __atomic_store_n(&flag, 2, __ATOMIC_RELEASE);
+}
+static void interrupt_stretch(void) {
+  ANNOTATE_IGNORE_SYNC_BEGIN();
+  raise(SIGUSR1);
+  ANNOTATE_IGNORE_SYNC_END();
+}
+static void hear_handler(void) {
+  if (__atomic_load_n(&flag, __ATOMIC_ACQUIRE) == 2) in_handler = 2;
+}
+
 static void switch_off(void) { ANNOTATE_ENABLE_RACE_DETECTION(0); }
 static void write_while_off(void) { while_off++; }
 static void switch_on(void) {
@@ -78,5 +93,7 @@ int main(void) {
   block = malloc(8);
   IN_TURN(2, write_all, ignore_some);
   IN_TURN(2, hand_over, take_unheard);
+  signal(SIGUSR1, on_signal);
+  IN_TURN(2, interrupt_stretch, hear_handler);
   IN_TURN(2, switch_off, write_while_off, switch_on, write_once_on);
 }

@@ -5,7 +5,7 @@
 
 #include "turns.h"
 
-long early, late, signalled, released, other_object, condition;
+long early, late, signalled, released, other_object, condition, flag;
 
 static void before(void) {
   early = 1;
@@ -32,10 +32,11 @@ static void woken(void) {
 
 static void release(void) {
   released = 1;
-  __tsan_release(&released);
+  __tsan_release(&flag);
+  __atomic_store_n(&flag, 1, __ATOMIC_RELAXED);
 }
 static void acquire(void) {
-  __tsan_acquire(&released);
+  __tsan_acquire(&flag);
   released = 2;
 }
 

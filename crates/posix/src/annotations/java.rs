@@ -165,9 +165,9 @@ intercept! {
         note(|thread| thread.acquire(address));
     }
     fn __tsan_java_release(address: usize) {
-        note(|thread| thread.release(address));
+        note(|thread| thread.release_annotated(address));
     }
     fn __tsan_java_release_store(address: usize) {
-        note(|thread| thread.release_alone(call.site, address));
+        note(|thread| thread.release_alone(address));
     }
 }

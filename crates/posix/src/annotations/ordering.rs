@@ -13,7 +13,7 @@ intercept! {
         note(|thread| thread.acquire(address));
     }
     fn __tsan_release(address: usize) {
-        note(|thread| thread.release(address));
+        note(|thread| thread.release_annotated(address));
     }
 }
 
@@ -28,7 +28,7 @@ macro_rules! steps {
 }
 
 steps! {
-    release: AnnotateHappensBefore WTFAnnotateHappensBefore
+    release_annotated: AnnotateHappensBefore WTFAnnotateHappensBefore
         AnnotateCondVarSignal AnnotateCondVarSignalAll;
     acquire: AnnotateHappensAfter WTFAnnotateHappensAfter AnnotateCondVarWait;
     make_lock_order: AnnotateMutexIsUsedAsCondVar;

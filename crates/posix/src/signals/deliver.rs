@@ -56,7 +56,12 @@ pub unsafe extern "C" fn deliver(signal: c_int, info: *mut siginfo_t, context: *
                 // If the handler returns, `abort` goes on to end the process behind our back.
                 ending::check_all_logs();
             }
-            current::note(|thread| thread.acquire(slot.channel.address()));
+            // The handler has nothing to do with an annotation that it happens to interrupt.
+            let mut was_aloof = false;
+            current::note(|thread| {
+                was_aloof = thread.ignore_synchronisation(false);
+                thread.acquire(slot.channel.address());
+            });
             waits::give_up();
             // SAFETY: this is the call that the program asked for.
             let run = || unsafe {
@@ -66,6 +71,9 @@ pub unsafe extern "C" fn deliver(signal: c_int, info: *mut siginfo_t, context: *
                 }
             };
             arch::in_signal_handler(run);
+            if was_aloof {
+                current::note(|thread| _ = thread.ignore_synchronisation(true));
+            }
         }
     }
 }

@@ -42,11 +42,13 @@ pub enum Trait {
     Static,
     NotStatic,
     Reentrant,
+    /// An annotation has released through it, and no store to the same address undoes that.
+    Annotated,
 }
 
 const KIND_BITS: u32 = 4;
 const CONTEXT_SHIFT: u32 = u32::BITS - ContextId::BITS;
-const _: () = assert!(KIND_BITS + (Trait::Reentrant as u32) < CONTEXT_SHIFT);
+const _: () = assert!(KIND_BITS + (Trait::Annotated as u32) < CONTEXT_SHIFT);
 
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C, packed(2))]

@@ -4,13 +4,13 @@ use alloc::vec::Vec;
 use core::ops::Range;
 use core::sync::atomic::Ordering::Relaxed;
 
-use deadheat_model::{Ending, MemoryOrder, SyncClock};
+use deadheat_model::{Ending, SyncClock};
 
 use super::{Entered, Thread};
 use crate::detector::Detector;
 use crate::excuses::Expectation;
 use crate::memory::ADDRESS_LIMIT;
-use crate::site::Site;
+use crate::sync::Trait;
 
 /// Without what no program can address.
 fn real(range: Range<usize>) -> Option<Range<usize>> {
@@ -54,11 +54,20 @@ impl Thread {
         }
     }
 
-    /// A release that takes the place of the earlier ones.
-    pub fn release_alone(&mut self, site: Site, address: usize) {
-        self.begin_ignoring();
-        self.atomic_store(site, address, 1, MemoryOrder::Release, || {});
-        self.end_ignoring();
+    /// A release that an annotation tells of. A relaxed store to `address` often follows.
+    pub fn release_annotated(&mut self, address: usize) {
+        self.releasing(address, |thread, state| {
+            state.facts.add(Trait::Annotated);
+            thread.checker.clock.release(&mut state.clock);
+        });
+    }
+
+    /// The same, for one that takes the place of the earlier ones.
+    pub fn release_alone(&mut self, address: usize) {
+        self.releasing(address, |thread, state| {
+            state.facts.add(Trait::Annotated);
+            thread.checker.clock.release_alone(&mut state.clock);
+        });
     }
 
     /// Races on these bytes are not reported until they are freed. With no size, races on the

@@ -9,7 +9,7 @@ use deadheat_model::{AccessKind, MemoryOrder};
 use super::Thread;
 use crate::history::Description;
 use crate::site::Site;
-use crate::sync::{SyncObject, Uses};
+use crate::sync::{SyncObject, Trait, Uses};
 
 impl Thread {
     /// `load` may run more than once.
@@ -73,8 +73,12 @@ impl Thread {
         self.flush();
         let mut state = object.lock();
         self.record_atomic_write(&mut state.uses, site, address, size);
-        self.fences
-            .store(&mut self.checker.clock, &mut state.clock, order);
+        let clock = &mut self.checker.clock;
+        match (state.facts.has(Trait::Annotated), order.releases()) {
+            (false, _) => self.fences.store(clock, &mut state.clock, order),
+            (true, true) => clock.release(&mut state.clock),
+            (true, false) => self.fences.modify(clock, &mut state.clock, order),
+        }
         store();
         drop(state);
         self.tick_after_write(order);

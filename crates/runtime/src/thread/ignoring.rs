@@ -136,6 +136,13 @@ impl Thread {
         self.checker.clock.set_aloof(aloof);
     }
 
+    /// Overrides whether synchronisation is ignored, until a stretch begins or ends. Gives whether
+    /// it was.
+    pub fn ignore_synchronisation(&mut self, ignores: bool) -> bool {
+        self.last_read = (0, 0, false);
+        self.checker.clock.set_aloof(ignores)
+    }
+
     /// Runs a step that orders threads even while synchronisation is ignored. The reuse of lanes
     /// rests on those.
     pub(super) fn heeding<R>(&mut self, step: impl FnOnce(&mut Self) -> R) -> R {
