@@ -187,7 +187,7 @@ fn join_runtime(out: &Path, archive: &Path, exports: &BTreeSet<String>) -> Resul
     let joined = object::File::parse(&*joined)?;
     let mut objcopy = tool(out, "objcopy", ["--keep-global-symbols=exports.txt"]);
     // A program that replaces a function may call ThreadSanitizer's stand-in by this name.
-    for symbol in joined.symbols().filter(ObjectSymbol::is_definition) {
+    for symbol in joined.symbols() {
         if let Some(name) = symbol.name()?.strip_prefix("__deadheat_own_")
             && exports.contains(name)
             && !name.starts_with('_')

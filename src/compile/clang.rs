@@ -27,7 +27,9 @@ pub fn additions(compiler: &Compiler, request: &Request, cache: &Cache) -> Resul
         overrides.extend(NO_INVENTED_ACCESSES);
         // It joins the accesses of neighbouring lines, after which a report would name the wrong one.
         overrides.push("-fno-slp-vectorize");
-        if tuned::is_wanted_and_works(compiler, &request.settings, cache)? {
+        if !narrows_checks(request)
+            && tuned::is_wanted_and_works(compiler, &request.settings, cache)?
+        {
             overrides.push(&seed);
             environment = tuned::environment(&request.settings, cache)?;
             overrides.extend(deadheat_instrument::flags_that_keep_lines(
@@ -45,6 +47,18 @@ pub fn additions(compiler: &Compiler, request: &Request, cache: &Cache) -> Resul
         overrides: quietly(compiler, overrides),
         environment,
     })
+}
+
+/// Whether the user turns off a part of clang's own pass, which only the portable path runs.
+fn narrows_checks(request: &Request) -> bool {
+    const FLAGS: [&str; 4] = [
+        "-fno-sanitize-thread-atomics",
+        "-fno-sanitize-thread-memory-access",
+        "-tsan-instrument-atomics=",
+        "-tsan-instrument-memory-accesses=",
+    ];
+    let mut words = request.words.iter().filter_map(|word| word.to_str());
+    words.any(|word| FLAGS.iter().any(|flag| word.starts_with(flag)))
 }
 
 /// `flags`, such that clang does not warn when a job has no use for them.
