@@ -134,6 +134,8 @@ pub enum Problem {
     InvalidObject,
     WrongKind,
     ThreadEndsWithLock,
+    /// At a call of `__tsan_check_no_mutexes_held`.
+    HeldWhereForbidden,
     ConditionWithTwoMutexes,
     WaitWithoutMutex,
     JoinSelf,
@@ -160,6 +162,7 @@ impl Problem {
             Self::InvalidObject => "invalid_object",
             Self::WrongKind => "wrong_kind",
             Self::ThreadEndsWithLock => "thread_ends_with_lock",
+            Self::HeldWhereForbidden => "held_where_forbidden",
             Self::ConditionWithTwoMutexes => "condition_with_two_mutexes",
             Self::WaitWithoutMutex => "wait_without_mutex",
             Self::JoinSelf => "join_self",

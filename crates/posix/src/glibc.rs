@@ -1,7 +1,8 @@
 //! What we read in glibc's sync objects, and the one word that we write.
 //!
 //! A static initialiser or `std::mutex`'s constructor makes a new lock with no call. It does clear
-//! every byte, so a mark in a word that glibc leaves unused tells the old lock from a new one.
+//! every byte, so a mark in a word that glibc leaves unused tells the old lock from a new one. The
+//! mark also says what kind of object this is.
 #![allow(unsafe_code)]
 
 use core::ffi::c_void;
@@ -11,10 +12,11 @@ use deadheat_runtime::SyncKind;
 
 use crate::kernel;
 
-/// Offsets in `pthread_mutex_t`. The mark lies in the links that only a robust mutex has.
+/// It lies in the links that only a robust mutex has, and in the padding of semaphores and barriers.
+const MARK: usize = 28;
+/// Offsets in `pthread_mutex_t`.
 const OWNER: usize = 8;
 const MUTEX_FLAGS: usize = 16;
-const MUTEX_MARK: usize = 28;
 /// Offsets in `pthread_rwlock_t`. The mark lies in padding.
 const RWLOCK_SHARED: usize = 28;
 const RWLOCK_MARK: usize = 36;
@@ -26,6 +28,14 @@ const ROBUST: u32 = 1 << 4;
 const INHERITS_PRIORITY: u32 = 1 << 5;
 const SHARED: u32 = 1 << 7;
 const ALL_MUTEX_FLAGS: u32 = 0x3f3;
+
+/// Whether `id` points to a thread's control block, or to what is left of one. Such a block starts
+/// with its own address (the x86-64 ABI for thread-local storage).
+pub fn is_control_block(id: libc::pthread_t) -> bool {
+    let start = id as *const libc::pthread_t;
+    // SAFETY: the word has just been found readable.
+    start.is_aligned() && kernel::is_readable(start, 1) && unsafe { start.read_volatile() } == id
+}
 
 /// An object of the program's, and what the function that it was passed to takes it for.
 #[derive(Clone, Copy, Debug)]
@@ -101,15 +111,16 @@ impl Inside {
 
     /// It differs in a copy, and from any count or half of a pointer.
     #[inline(always)]
-    fn mark(self) -> u32 {
-        (self.address() as u32 >> 2) | 3 << 30
+    fn mark(self, kind: SyncKind) -> u32 {
+        (self.address() as u32 >> 2 | 3 << 30) ^ kind as u32
     }
 
     /// A lock that other processes may see is left as it is.
     #[inline(always)]
     fn place_for_mark(self) -> Option<usize> {
         match self.kind() {
-            SyncKind::Mutex if self.read(MUTEX_FLAGS) & (ROBUST | SHARED) == 0 => Some(MUTEX_MARK),
+            SyncKind::Mutex if self.read(MUTEX_FLAGS) & (ROBUST | SHARED) == 0 => Some(MARK),
+            SyncKind::Semaphore | SyncKind::Barrier => Some(MARK),
             SyncKind::ReadWriteLock if self.read(RWLOCK_SHARED) == 0 => Some(RWLOCK_MARK),
             _ => None,
         }
@@ -119,36 +130,38 @@ impl Inside {
     #[inline(always)]
     pub fn is_new(self) -> bool {
         let place = match self.kind() {
-            SyncKind::Mutex => MUTEX_MARK,
+            SyncKind::Mutex => MARK,
             SyncKind::ReadWriteLock => RWLOCK_MARK,
             _ => return false,
         };
-        self.read(place) != self.mark() && self.place_for_mark().is_some()
+        self.read(place) != self.mark(self.kind()) && self.place_for_mark().is_some()
     }
 
     /// The object is now of its kind, and of no other.
     pub fn put_mark(self) {
         if let Some(place) = self.place_for_mark() {
-            self.word(place).store(self.mark(), Relaxed);
-        } else if self.other_mark() == Some(SyncKind::Mutex)
-            && matches!(self.kind(), SyncKind::Semaphore | SyncKind::Barrier)
-        {
-            // Their initialisation leaves this word alone.
-            self.word(MUTEX_MARK).store(0, Relaxed);
+            self.word(place).store(self.mark(self.kind()), Relaxed);
         }
     }
 
     /// The kind that the object really is, if that has a mark and is not the expected one.
     #[inline(always)]
     pub fn other_mark(self) -> Option<SyncKind> {
-        let has = |kind, place| {
-            self.kind() != kind && place < self.0.size() && self.read(place) == self.mark()
+        let marks = [
+            (SyncKind::Mutex, MARK),
+            (SyncKind::Semaphore, MARK),
+            (SyncKind::Barrier, MARK),
+            (SyncKind::ReadWriteLock, RWLOCK_MARK),
+        ];
+        let is_there = |&(kind, place): &(SyncKind, usize)| {
+            self.kind() != kind && place < self.0.size() && self.read(place) == self.mark(kind)
         };
-        if has(SyncKind::Mutex, MUTEX_MARK) {
-            Some(SyncKind::Mutex)
-        } else {
-            has(SyncKind::ReadWriteLock, RWLOCK_MARK).then_some(SyncKind::ReadWriteLock)
-        }
+        marks.into_iter().find(is_there).map(|(kind, _)| kind)
+    }
+
+    /// False for a lock whose attributes keep it to this process.
+    pub fn may_be_shared(self) -> bool {
+        self.place_for_mark().is_none()
     }
 
     #[inline(always)]

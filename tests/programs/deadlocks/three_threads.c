@@ -2,7 +2,7 @@
 // expect: finding
 // report: lock-order inversion of 3 locks
 // report: Cycle: `a` -> `b` -> 0x
-// report: Known since pthread_mutex_init
+// report: First seen in pthread_mutex_init
 // report: deadheat: 1 finding
 #include "nest.h"
 pthread_mutex_t a = MUTEX, b = MUTEX, *c;

@@ -5,7 +5,8 @@
 // report: read unlock of lock `written`, which is locked for writing
 // report: write unlock of lock `read_only`, which is locked for reading
 // report: destruction of lock `brief`, which is in use
-// report: deadheat: 5 findings
+// report: lock `brief` is held where no lock may be
+// report: deadheat: 6 findings
 // repair: -DONLY_LEGAL
 #include "case.h"
 enum { STATIC = 1, REENTRANT = 2, READ = 8, TRY = 16, FAILED = 32, LOCK_ALL = 64, UNLOCK_ALL = 128 };
@@ -15,6 +16,7 @@ void __tsan_mutex_pre_lock(void *lock, unsigned flags);
 void __tsan_mutex_post_lock(void *lock, unsigned flags, int recursion);
 int __tsan_mutex_pre_unlock(void *lock, unsigned flags);
 void __tsan_mutex_post_unlock(void *lock, unsigned flags);
+void __tsan_check_no_mutexes_held(void);
 void AnnotateRWLockAcquired(const char *file, int line, void *lock, long is_write);
 void AnnotateRWLockReleased(const char *file, int line, void *lock, long is_write);
 #define LOCK(lock, flags) (__tsan_mutex_pre_lock(lock, flags), __tsan_mutex_post_lock(lock, flags, 2))
@@ -53,6 +55,7 @@ int main(void) {
   __tsan_mutex_post_unlock(&wrapped, 0);
   pthread_mutex_lock(&wrapped), AnnotateRWLockAcquired("", 0, &wrapped, 1);
   AnnotateRWLockReleased("", 0, &wrapped, 1), pthread_mutex_unlock(&wrapped);
+  __tsan_check_no_mutexes_held();
 
 #ifndef ONLY_LEGAL
   AnnotateRWLockAcquired("", 0, &plain, 1);
@@ -62,6 +65,7 @@ int main(void) {
   LOCK(&read_only, READ);
   UNLOCK(&read_only);  // <- wrong
   LOCK(&brief, 0);
+  __tsan_check_no_mutexes_held();  // <- wrong
   __tsan_mutex_destroy(&brief, 0);  // <- wrong
 #endif
   return 0;

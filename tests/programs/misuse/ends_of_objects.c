@@ -6,11 +6,14 @@
 // report: use of mutex `dead`, which is destroyed
 // report: use of read-write lock `table` as another kind
 // report: use of mutex `plain` as another kind
+// report: use of semaphore `semaphore[0]` as another kind
 // report: use of condition variable `condition` as another kind
 #include "case.h"
+#include <semaphore.h>
 pthread_mutex_t held, dead, plain, monitor;
 pthread_rwlock_t table;
 pthread_cond_t condition;
+sem_t semaphore[2];
 THREAD(waiter) {
   pthread_mutex_lock(&monitor);
   reach(1);
@@ -31,6 +34,8 @@ int main(void) {
   pthread_mutex_lock((pthread_mutex_t *)&table);  // <- wrong
   pthread_mutex_init(&plain, NULL);
   pthread_cond_signal((pthread_cond_t *)&plain);  // <- wrong
+  sem_init(semaphore, 0, 0);
+  pthread_mutex_lock((pthread_mutex_t *)semaphore);  // <- wrong
   pthread_cond_init(&condition, NULL);
   pthread_mutex_lock((pthread_mutex_t *)&condition);  // <- wrong
 

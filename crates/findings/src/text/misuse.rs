@@ -42,6 +42,8 @@ fn wording(problem: Problem) -> Wording {
             "An object works only with the functions of its own kind."),
         Problem::ThreadEndsWithLock => ("a thread ends while it holds {}, taken", ["Locked", "Locked"],
             "No thread can take the lock again. Only a robust mutex outlives its owner."),
+        Problem::HeldWhereForbidden => ("{} is held where no lock may be,", ["Checked", "Locked"],
+            "The program asserts that a thread holds no lock here."),
         Problem::ConditionWithTwoMutexes => ("wait on {} with a second mutex", ["Waited on", "Still waited on"],
             "Threads that wait on a condition variable at the same time must use the same mutex."),
         Problem::WaitWithoutMutex => ("wait on {} without holding its mutex", ["Waited on", "The mutex is locked"],

@@ -8,7 +8,7 @@ use super::memory::{self, member_name};
 use super::page::{Page, Style, counted, via};
 use super::threads;
 use crate::address::Address;
-use crate::memory::Memory;
+use crate::memory::{ExternalObject, Memory};
 use crate::race::{
     Access, AccessKind, Cause, DataRace, HeldLock, InvalidFree, LockMode, MissedRace,
 };
@@ -63,6 +63,13 @@ fn write_address(page: &mut Page<'_>, address: Address, memory: &Memory, threads
 }
 
 pub fn write_body(page: &mut Page<'_>, race: &DataRace, threads: &[Thread]) {
+    if let Memory::External(ExternalObject {
+        header: Some(header),
+        ..
+    }) = &race.memory
+    {
+        page.indent(1).plain(header).end_line();
+    }
     certainty::write_meaning(page, race.certainty);
     if let Some(cause) = race.cause {
         page.indent(1).put(Style::Hint, "Likely cause: ");

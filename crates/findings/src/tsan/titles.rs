@@ -97,6 +97,10 @@ fn of_misuse(problem: Problem) -> Names {
         Problem::ThreadEndsWithLock => {
             ("thread finished with a locked mutex", c"mutex-left-locked")
         }
+        Problem::HeldWhereForbidden => (
+            "mutex held in the wrong context",
+            c"mutex-held-in-wrong-context",
+        ),
         Problem::ConditionWithTwoMutexes => (
             "condition variable used with two mutexes",
             c"condition-with-two-mutexes",

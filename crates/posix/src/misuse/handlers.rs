@@ -11,6 +11,7 @@ use libc::{siginfo_t, ucontext_t};
 
 use crate::current::{self, local};
 use crate::intercept::Call;
+use crate::kernel::signal_bit;
 use crate::{arch, report};
 
 const NAMES: [&str; 31] = [
@@ -22,13 +23,21 @@ const NAMES: [&str; 31] = [
 const CODE_BYTES: usize = 16;
 const MOST_FRAMES: usize = 256;
 
-/// Runs the handler of a signal that could have come at any point.
+/// Runs the handler of a signal that no instruction has raised.
 ///
 /// # Safety
 /// The arguments are those that the kernel gave, and `handler` takes them.
 pub unsafe fn run(signal: c_int, info: *mut siginfo_t, context: *mut ucontext_t, handler: usize) {
     // SAFETY: the caller's promise, and `errno` is the thread's own.
     unsafe {
+        // A signal that is blocked on return was let in by `sigsuspend` or its kin, and so has
+        // interrupted nothing else.
+        let blocked = *(&raw const (*context).uc_sigmask).cast::<u64>();
+        if blocked & signal_bit(signal) != 0 {
+            let outer = local().handling.replace(0);
+            call_handler(signal, info.cast(), context.cast(), handler);
+            return local().handling.set(outer);
+        }
         let interrupted = (*context).uc_mcontext.gregs[libc::REG_RIP as usize] as usize;
         let errno = *libc::__errno_location();
         let (outer, sent) = (local().handling.replace(signal), local().sending.replace(0));

@@ -12,7 +12,7 @@ use super::Fault;
 use crate::current::lifetime::own_id;
 use crate::current::registry::REGISTRY;
 use crate::intercept::Call;
-use crate::report;
+use crate::{glibc, report};
 
 /// libc gives the same few ids out again, but for stacks that the program supplies.
 const MOST_RECORDS: usize = 1 << 16;
@@ -50,8 +50,16 @@ pub fn created_unseen() {
     INCOMPLETE.store(true, Relaxed);
 }
 
-/// The thread is about to join or detach `id`. Gives the record to [`restore`] if that fails.
-pub fn settling(thread: &mut Thread, call: Call, id: pthread_t, fate: Fate) -> Option<Record> {
+/// What to do if a join or a detach fails.
+#[derive(Clone, Copy)]
+pub enum IfFailed {
+    Restore(Record),
+    /// The id is stale, unless it is that of a thread whose creation we did not see.
+    Report(Fault<'static>),
+}
+
+/// The thread is about to join or detach `id`.
+pub fn settling(thread: &mut Thread, call: Call, id: pthread_t, fate: Fate) -> Option<IfFailed> {
     let since = thread.called(call.site);
     let joins_self = fate == Fate::Joined && id == own_id();
     let mut records = RECORDS.lock();
@@ -65,7 +73,7 @@ pub fn settling(thread: &mut Thread, call: Call, id: pthread_t, fate: Fate) -> O
                 ..record
             },
         );
-        return known;
+        return Some(IfFailed::Restore(record));
     }
     drop(records);
     let live = REGISTRY.lock().find(id).map(|(_, thread)| thread);
@@ -87,16 +95,29 @@ pub fn settling(thread: &mut Thread, call: Call, id: pthread_t, fate: Fate) -> O
         target: live.or(known.map(|record| record.thread)),
         ..Fault::new(problem, since, &[])
     };
+    if live.is_none() && glibc::is_control_block(id) {
+        return Some(IfFailed::Report(fault));
+    }
     fault.raise(thread.detector());
     None
 }
 
-pub fn restore(_: &Thread, id: pthread_t, record: Record) {
-    RECORDS.lock().insert(id, record);
+/// `is_refused` says that libc has found fault with the id, and has not just given up waiting.
+pub fn failed(thread: &Thread, id: pthread_t, plan: IfFailed, is_refused: bool) {
+    match plan {
+        IfFailed::Restore(record) => _ = RECORDS.lock().insert(id, record),
+        IfFailed::Report(fault) if is_refused => _ = fault.raise(thread.detector()),
+        IfFailed::Report(_) => {}
+    }
 }
 
 /// At exit. A thread that is still running is no leak: it has had no chance to be joined.
 pub fn report_leaks(detector: &Detector) {
+    let has_ended = |thread| (detector.thread_info(thread)).is_some_and(|info| info.finished);
+    // A main thread that leaves early does so in order not to join the others.
+    if has_ended(ThreadId(0)) {
+        return;
+    }
     let records = RECORDS.lock();
     let joinable = records
         .values()
@@ -106,10 +127,7 @@ pub fn report_leaks(detector: &Detector) {
     joinable.sort_unstable_by_key(|record| record.thread);
     let mut leaks = BTreeMap::new();
     for record in joinable {
-        if detector
-            .thread_info(record.thread)
-            .is_some_and(|info| info.finished)
-        {
+        if has_ended(record.thread) {
             let stack = record.since.recall(detector).1;
             leaks
                 .entry(stack.frames.clone())

@@ -6,7 +6,7 @@ use deadheat_findings::{self as findings, Kind, LockOrderInversion, OrderEdge, P
 use deadheat_model::LockMode::{self, Exclusive, Shared};
 use deadheat_model::lock_order::Harmless;
 use deadheat_report::Describer;
-use deadheat_runtime::{Detector, Entered, Inversion, Region, SyncKind, Thread};
+use deadheat_runtime::{Detector, Entered, Inversion, SyncKind, Thread};
 
 use super::{Fault, complain, objects};
 use crate::glibc::{Inside, Typed};
@@ -102,7 +102,7 @@ pub fn before_waiting(thread: &mut Thread, call: Call, lock: Inside, mode: LockM
     if let Some(own) = thread.holding(lock.address())
         && let Some(problem) = conflict(own.mode, mode)
         && !lock.knows_owner()
-        && lock.owner().is_none_or(|owner| owner == waits::system_id())
+        && may_be_ours(lock)
         && !complain(thread, call, problem, &[lock.0], Some(own.taken))
     {
         waits::note_handover();
@@ -165,11 +165,44 @@ pub fn at_thread_end(thread: &mut Thread) {
     while let Some(holding) = { thread.holdings().next_back() } {
         thread.disown(holding.address);
         let lock = lock_at(detector, holding.address);
-        let is_left_locked = (lock.inside())
-            .is_some_and(|lock| lock.is_locked() && !lock.is_robust() && !lock.is_new());
-        let ends_with_thread = || matches!(detector.stack_owner(lock.address), Some((owner, Region::Stack | Region::Tls)) if owner == thread.id());
+        let is_left_locked = lock.inside().is_some_and(|lock| {
+            lock.is_locked() && !lock.is_robust() && !lock.is_new() && may_be_ours(lock)
+        });
+        let ends_with_thread =
+            || (detector.stack_owner(lock.address)).is_some_and(|(owner, _)| owner == thread.id());
         if is_left_locked && !ends_with_thread() {
             Fault::new(Problem::ThreadEndsWithLock, holding.taken, &[lock]).raise(detector);
         }
+    }
+}
+
+fn may_be_ours(lock: Inside) -> bool {
+    lock.owner().is_none_or(|owner| owner == waits::system_id())
+}
+
+/// A lock in memory that the two processes share is still the parent's.
+pub fn after_fork_in_child(thread: &mut Thread) {
+    let detector = thread.detector();
+    let is_shared = |&address: &usize| {
+        let lock = lock_at(detector, address).inside();
+        lock.is_none_or(Inside::may_be_shared) && !waits::is_private(address)
+    };
+    let held = thread.holdings().map(|holding| holding.address);
+    for address in held.filter(is_shared).collect::<Vec<_>>() {
+        thread.disown(address);
+    }
+}
+
+/// The program says that the thread must hold no lock here.
+pub fn check_none_held(thread: &mut Thread, call: Call) {
+    if let Some(holding) = { thread.holdings().next_back() } {
+        let lock = lock_at(thread.detector(), holding.address);
+        complain(
+            thread,
+            call,
+            Problem::HeldWhereForbidden,
+            &[lock],
+            Some(holding.taken),
+        );
     }
 }

@@ -17,6 +17,7 @@ use crate::glibc::Typed;
 use crate::intercept::Call;
 use crate::{report, sync_names};
 
+#[derive(Clone, Copy)]
 pub struct Fault<'a> {
     problem: Problem,
     at: Called,

@@ -4,6 +4,7 @@ use core::ops::Range;
 
 use deadheat_findings::Problem;
 use deadheat_runtime::{Abandoned, Called, Entered, SyncKind, Thread, Trait};
+use deadheat_symbols::library_name;
 
 use super::{Fault, complain};
 use crate::glibc::{Inside, Typed};
@@ -47,18 +48,15 @@ pub fn check_mark(call: Call, object: Inside) {
 
 /// Whether the object is what the call takes it for, as far as we can tell.
 ///
-/// The kinds with no mark count only if a call set them up, and not on a stack, where a static
-/// initialiser may well have taken their place.
+/// A condition variable has no room for a mark. It counts only if a call set it up in a global
+/// variable: on a stack or in a pool, a static initialiser may well have taken its place.
 #[cold]
 pub fn check_kind(thread: &mut Thread, call: Call, object: Inside) -> bool {
     let (detector, address) = (thread.detector(), object.address());
     let unmarked = || {
-        let facts = detector.facts(address);
-        let is_wrong = |&kind: &SyncKind| {
-            kind != object.kind() && (kind.has_waiters() || kind == SyncKind::SpinLock)
-        };
-        (facts.kind().filter(is_wrong))
-            .filter(|_| facts.has(Trait::Initialised) && detector.stack_owner(address).is_none())
+        let (facts, kind) = (detector.facts(address), SyncKind::Condition);
+        let is_wrong = object.kind() != kind && facts.is(kind) && facts.has(Trait::Initialised);
+        (is_wrong && library_name(address).is_some()).then_some(kind)
     };
     let Some(kind) = object.other_mark().or_else(unmarked) else {
         return true;

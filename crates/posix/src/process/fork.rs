@@ -9,7 +9,7 @@ use crate::current::registry::REGISTRY;
 use crate::current::{self, local, process};
 use crate::ending::exit_if_found;
 use crate::intercept::intercept;
-use crate::misuse::joins;
+use crate::misuse::{joins, locks};
 use crate::{report, signals, sync, waits};
 
 unsafe extern "C" {
@@ -73,6 +73,7 @@ fn in_child() {
         process::take_ownership();
         REGISTRY.lock().keep_only(thread.id());
         thread.forget_lock_order();
+        locks::after_fork_in_child(&mut thread);
         joins::after_fork_in_child();
         waits::after_fork_in_child();
         sync::after_fork_in_child();

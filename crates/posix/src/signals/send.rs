@@ -88,7 +88,7 @@ intercept! {
         if slot(signal).is_some_and(is_open) {
             dying_by(signal);
         }
-        real(signal)
+        handlers::sending(signal, || real(signal))
     }
 
     fn sigwait(set: Pointer, signal: *mut c_int) -> c_int {

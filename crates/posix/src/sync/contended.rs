@@ -22,6 +22,10 @@ const SPIN_NAP: Duration = Duration::from_micros(200);
 
 #[inline(always)]
 pub fn try_once(lock: Inside, mode: LockMode) -> c_int {
+    // glibc's try leaves a mutex that is beyond recovery locked for good.
+    if lock.is_robust() {
+        return try_robust(lock);
+    }
     type Try = Real<extern "C" fn(Object) -> c_int>;
     static MUTEX: Try = Real::new("pthread_mutex_trylock");
     static SPIN: Try = Real::new("pthread_spin_trylock");
@@ -34,6 +38,18 @@ pub fn try_once(lock: Inside, mode: LockMode) -> c_int {
         _ => &MUTEX,
     };
     real.get()(lock.pointer())
+}
+
+#[cold]
+fn try_robust(lock: Inside) -> c_int {
+    let long_ago = timespec {
+        tv_sec: 0,
+        tv_nsec: 0,
+    };
+    match try_until(lock, Exclusive, &long_ago) {
+        ETIMEDOUT => EBUSY,
+        error => error,
+    }
 }
 
 fn try_until(lock: Inside, mode: LockMode, deadline: &timespec) -> c_int {

@@ -134,11 +134,8 @@ impl Step {
         if self.introduce(event) {
             self.check_holder(event, true);
         }
-        for _ in 0..if self.has(RECURSIVE_LOCK) {
-            depth.max(1)
-        } else {
-            1
-        } {
+        let levels = if self.has(RECURSIVE_LOCK) { depth } else { 1 };
+        for _ in 0..levels.max(1) {
             let before = event.lock(self.call.site, self.address, self.mode());
             if self.mode() == Shared || !before.is_held() {
                 locks::check_order(event, may_block);
@@ -212,6 +209,9 @@ intercept! {
             depth
         })
     }
+    fn __tsan_check_no_mutexes_held() {
+        call.note(|event| locks::check_none_held(event, call));
+    }
 }
 
 macro_rules! borders {
@@ -230,16 +230,12 @@ borders! {
 
 fn annotated(call: Call, address: usize, flags: c_uint, step: impl FnOnce(Step, &mut Event)) {
     if options::get().enable_annotations {
-        call.note(|event| {
-            step(
-                Step {
-                    call,
-                    address,
-                    flags,
-                },
-                event,
-            )
-        });
+        let annotation = Step {
+            call,
+            address,
+            flags,
+        };
+        call.note(|event| step(annotation, event));
     }
 }
 

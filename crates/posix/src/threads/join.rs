@@ -20,19 +20,19 @@ fn give_up(
     fate: Fate,
     real: impl FnOnce(Option<ThreadId>) -> c_int,
 ) -> c_int {
-    let (key, former) = call.enter().map_or((None, None), |mut event| {
+    let (key, plan) = call.enter().map_or((None, None), |mut event| {
         event.flush();
-        let former = joins::settling(&mut event, call, id, fate);
-        (REGISTRY.lock().find(id), former)
+        let plan = joins::settling(&mut event, call, id, fate);
+        (REGISTRY.lock().find(id), plan)
     });
-    let failed = || {
-        if let Some(former) = former {
-            current::note(|thread| joins::restore(thread, id, former));
+    let failed = |is_refused| {
+        if let Some(plan) = plan {
+            current::note(|thread| joins::failed(thread, id, plan, is_refused));
         }
     };
-    let error = with_cleanup(|| real(key.map(|(_, thread)| thread)), failed);
+    let error = with_cleanup(|| real(key.map(|(_, thread)| thread)), || failed(false));
     if error != 0 {
-        failed();
+        failed(![libc::EBUSY, libc::ETIMEDOUT].contains(&error));
     } else if let Some(key) = key {
         current::note(|thread| {
             let finished = REGISTRY.lock().release(key);

@@ -3,8 +3,7 @@
 use alloc::{collections::BTreeMap, vec, vec::Vec};
 
 use deadheat_model::LockMode;
-use deadheat_runtime::{Holding, SyncKind};
-use libc::pthread_t;
+use deadheat_runtime::{Holding, SyncKind, ThreadId};
 
 use super::table::{Awaited, Waiter};
 use crate::glibc::{Inside, Typed};
@@ -13,7 +12,7 @@ use crate::glibc::{Inside, Typed};
 pub struct WaitGraph<'a> {
     waiters: &'a [Waiter],
     holders: BTreeMap<usize, Vec<(usize, Holding)>>,
-    by_id: BTreeMap<pthread_t, usize>,
+    by_id: BTreeMap<ThreadId, usize>,
 }
 
 impl<'a> WaitGraph<'a> {
@@ -30,7 +29,7 @@ impl<'a> WaitGraph<'a> {
         let by_id = waiters
             .iter()
             .enumerate()
-            .map(|(index, waiter)| (waiter.id, index));
+            .map(|(index, waiter)| (waiter.since.thread, index));
         Self {
             waiters,
             holders,
@@ -64,7 +63,7 @@ impl<'a> WaitGraph<'a> {
     }
 
     fn blockers(&self, index: usize) -> Vec<usize> {
-        if let Awaited::Thread(id, _) = self.waiters[index].awaited {
+        if let Awaited::Thread(_, id) = self.waiters[index].awaited {
             return self.by_id.get(&id).copied().into_iter().collect();
         }
         // A mutex may have been unlocked where we could not see.

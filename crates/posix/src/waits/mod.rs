@@ -24,7 +24,6 @@ pub use self::standstill::{note_cancellation, note_handler};
 pub use self::table::Awaited;
 use self::table::Waiter;
 pub use self::verdict::note_handover;
-use crate::current::lifetime::own_id;
 use crate::current::{self, local, registry};
 use crate::glibc::Inside;
 use crate::intercept::{Call, Real, with_cleanup};
@@ -80,7 +79,6 @@ fn waiter(thread: &mut Thread, site: Site, awaited: Awaited) -> Waiter {
         awaited,
         since: thread.called(site),
         holdings,
-        id: own_id(),
         system_id: system_id(),
     }
 }

@@ -9,13 +9,14 @@ use core::sync::atomic::Ordering::{Relaxed, SeqCst};
 use core::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize};
 use core::time::Duration;
 
-use deadheat_runtime::SyncKind;
 use rustix::thread::nanosleep;
 
 use super::table::{self, Awaited, Waiter};
 use super::tasks::{self, State};
 use crate::current::registry;
-use crate::kernel::signal_bit;
+use crate::glibc::Inside;
+use crate::kernel::{self, LAST_SIGNAL, LIBC_SIGNALS, signal_bit};
+use crate::loader;
 
 const NAP: Duration = Duration::from_micros(250);
 
@@ -31,6 +32,20 @@ pub fn note_handler(signal: c_int, is_set: bool) {
         true => HANDLED.fetch_or(signal_bit(signal), SeqCst),
         false => HANDLED.fetch_and(!signal_bit(signal), SeqCst),
     };
+}
+
+/// Notes the handlers that were set by a raw system call, or past our `sigaction` in another way.
+fn find_unseen_handlers() -> bool {
+    let is_unseen = |&signal: &c_int| {
+        let handler = kernel::swap_action(signal, None).handler;
+        signal_bit(signal) & LIBC_SIGNALS == 0
+            && ![libc::SIG_DFL, libc::SIG_IGN].contains(&handler)
+            && !loader::own_code().contains(&handler)
+    };
+    let unseen = (1..=LAST_SIGNAL).find(is_unseen);
+    unseen
+        .inspect(|&signal| note_handler(signal, true))
+        .is_some()
 }
 
 pub fn note_cancellation() {
@@ -56,21 +71,20 @@ impl Suspicion<'_> {
     /// `is_blocked` says whether the caller's own wait would go on.
     pub fn is_proved(&self, is_blocked: impl FnOnce() -> bool) -> bool {
         let awaited = || self.waiters.iter().map(|waiter| waiter.awaited);
-        // An unlock wakes no one who waits for a spin lock.
-        let is_free_spin_lock = |awaited: Awaited| {
-            let lock = awaited
-                .object()
-                .filter(|lock| lock.kind == SyncKind::SpinLock);
-            lock.is_some_and(|lock| !lock.inside().is_some_and(|lock| lock.is_locked()))
+        // Its waiter may be frozen, and an unlock wakes no one who waits for a spin lock.
+        let is_free_lock = |awaited| match awaited {
+            Awaited::Lock(lock, _) => !lock.inside().is_some_and(Inside::is_locked),
+            _ => false,
         };
         self.waiters.len() == registry::running()
             && !awaited().any(has_way_out)
+            && !(find_unseen_handlers() && awaited().any(has_way_out))
             && !self.may_be_cancelled()
             && !tasks::exists(STRANGER.load(Relaxed))
             && self.are_objects_private()
             && self.are_others_asleep()
             && is_blocked()
-            && !awaited().any(is_free_spin_lock)
+            && !awaited().any(is_free_lock)
             && self.are_others_asleep()
             && table::version() == self.version
     }

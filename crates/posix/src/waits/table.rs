@@ -52,7 +52,6 @@ pub struct Waiter {
     pub since: Called,
     /// It cannot give these up before it has left the table.
     pub holdings: Vec<Holding>,
-    pub id: pthread_t,
     pub system_id: u32,
 }
 

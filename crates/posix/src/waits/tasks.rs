@@ -8,6 +8,7 @@ use rustix::fs::{Dir, Mode, OFlags, open};
 pub enum State {
     /// Asleep on the futex at this address.
     Futex(usize),
+    /// In another system call, or stopped by a debugger.
     AsleepOtherwise,
     Running,
     /// Gone, or a main thread that has ended before the others.
@@ -40,23 +41,23 @@ pub fn exists(task: u32) -> bool {
 
 pub fn state(task: u32) -> Option<State> {
     let Ok(call) = read(&format!("/proc/self/task/{task}/syscall")) else {
-        return has_ended(task).then_some(State::Ended);
+        return matches!(letter(task)?, 'Z' | 'X').then_some(State::Ended);
     };
     let mut words = call.split_whitespace();
-    Some(match words.next()?.parse() {
-        Ok(libc::SYS_futex) => State::Futex(hexadecimal(words.next()?.strip_prefix("0x")?)?),
-        _ if has_ended(task) => State::Ended,
-        Ok(0..) => State::AsleepOtherwise,
+    // A thread that is stopped on its way out of a system call still shows that call.
+    Some(match (words.next()?.parse(), letter(task)?) {
+        (_, 'Z' | 'X') => State::Ended,
+        (Ok(libc::SYS_futex), 'S') => State::Futex(hexadecimal(words.next()?.strip_prefix("0x")?)?),
+        (_, 'T' | 't') | (Ok(0..), 'S' | 'D') => State::AsleepOtherwise,
         _ => State::Running,
     })
 }
 
-fn has_ended(task: u32) -> bool {
+/// The state as `ps` shows it.
+fn letter(task: u32) -> Option<char> {
     match read(&format!("/proc/self/task/{task}/stat")) {
-        Ok(status) => status
-            .rsplit_once(") ")
-            .is_some_and(|(_, rest)| rest.starts_with(['Z', 'X'])),
-        Err(_) => !exists(task),
+        Ok(status) => status.rsplit_once(") ")?.1.chars().next(),
+        Err(_) => (!exists(task)).then_some('X'),
     }
 }
 
