@@ -42,5 +42,5 @@ pub use sync::{
     Awaited, Creation, Deadlock, Harmless, InHandler, LockOrderInversion, Misuse, ObjectKind,
     OrderEdge, Problem, SyncObject, Taking, ThreadLeak, Wait,
 };
-pub use text::{CAVEAT, Escaped, TextOptions, counted};
+pub use text::{CAVEAT, Escaped, Passage, TextOptions, counted};
 pub use thread::{Action, Origin, Thread, ThreadId};

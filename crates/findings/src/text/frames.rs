@@ -15,6 +15,9 @@ pub enum Detail {
 }
 
 pub fn write(page: &mut Page<'_>, depth: usize, stack: &Stack, detail: Detail) {
+    if page.keep(stack) {
+        return;
+    }
     if stack.frames.is_empty() {
         note(page, depth, "(no stack was recorded)");
         return;
@@ -136,7 +139,7 @@ pub fn write_places<'a>(page: &mut Page<'_>, stacks: impl IntoIterator<Item = &'
 }
 
 /// `file:line`, or the best that is known in its stead.
-fn place(page: &Page<'_>, frame: &Frame) -> String {
+pub fn place(page: &Page<'_>, frame: &Frame) -> String {
     let code = frame
         .module
         .as_ref()

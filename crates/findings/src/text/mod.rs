@@ -10,6 +10,7 @@ mod memory;
 mod misuse;
 mod names;
 mod objects;
+mod outline;
 mod page;
 mod race;
 mod threads;
@@ -17,6 +18,7 @@ mod threads;
 use alloc::{format, string::String};
 
 pub use self::escape::Escaped;
+pub use self::outline::Passage;
 use self::page::{Page, Style, file_name};
 pub use self::page::{TextOptions, counted};
 use crate::finding::{Finding, Kind, Process};
@@ -32,10 +34,14 @@ impl Finding {
         self.write_title(&mut page, Style::Alarm);
         page.put(Style::Faint, format_args!(" (pid {})", self.process.pid))
             .end_line();
-        self.write_body(&mut page);
-        objects::write_all(&mut page, &self.kind.objects(), &self.threads);
-        threads::write_origins(&mut page, &self.threads);
+        self.write_details(&mut page);
         page.finish()
+    }
+
+    fn write_details(&self, page: &mut Page<'_>) {
+        self.write_body(page);
+        objects::write_all(page, &self.kind.objects(), &self.threads);
+        threads::write_origins(page, &self.threads);
     }
 
     /// What and where, on one line.

@@ -1,10 +1,11 @@
 //! The text being built. All of it passes through [`Page::put`], which escapes it.
 
-use alloc::{format, string::String};
+use alloc::{format, string::String, vec::Vec};
 use core::fmt::{Display, Write};
 
 use super::escape::Escaped;
 use crate::rust;
+use crate::stack::Stack;
 pub use crate::stack::file_name;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -43,6 +44,8 @@ impl Style {
 pub struct Page<'a> {
     options: TextOptions<'a>,
     text: String,
+    /// For an outline, stacks are not written. Each is kept with the length of the text before it.
+    pub stacks: Option<Vec<(usize, Stack)>>,
 }
 
 impl<'a> Page<'a> {
@@ -50,7 +53,16 @@ impl<'a> Page<'a> {
         Self {
             options,
             text: String::new(),
+            stacks: None,
         }
+    }
+
+    /// False unless this is an outline.
+    pub fn keep(&mut self, stack: &Stack) -> bool {
+        if let Some(stacks) = &mut self.stacks {
+            stacks.push((self.text.len(), stack.clone()));
+        }
+        self.stacks.is_some()
     }
 
     pub fn finish(self) -> String {
