@@ -8,6 +8,7 @@ use deadheat_options::{Options, Source};
 
 use super::flags;
 use super::program::{self, Program};
+use super::view::{self, Companion};
 use crate::{
     hosting,
     process::{become_program, end_like},
@@ -18,7 +19,7 @@ pub const NAME: &str = "run";
 pub fn command() -> Command {
     let command = Command::new(NAME)
         .about("Run a C or C++ source file, a checked program, or one that loads checked code");
-    flags::add_to(program::add_to(command))
+    flags::add_to(view::add_to_run(program::add_to(command)))
 }
 
 pub fn run(matches: &ArgMatches) -> Result<ExitCode> {
@@ -30,15 +31,23 @@ pub fn run(matches: &ArgMatches) -> Result<ExitCode> {
     if program.is_host {
         text += &absolute_paths(&options)?;
     }
+    let viewer = Companion::start(matches, &options, &program.file)?;
+    if let Some(viewer) = &viewer {
+        text += &flags::pair("findings", viewer.folder())?;
+    }
     let mut command = program.command();
     if !text.is_empty() {
         command.env(Source::Deadheat.variable(), text);
     }
-    ensure!(program.is_host, become_program(&mut command));
+    let must_wait = program.is_host || viewer.is_some();
+    ensure!(must_wait, become_program(&mut command));
 
     let run = hosting::watch(&mut command)?;
     let was_killed = run.status.signal().is_some();
     program.require_checks(run.loaded_checked_code, run.status)?;
+    if let Some(viewer) = viewer {
+        viewer.linger(run.status)?;
+    }
     Ok(match run.found && !was_killed && options.exitcode != 0 {
         true => ExitCode::from(options.exitcode as u8),
         false => end_like(run.status),
