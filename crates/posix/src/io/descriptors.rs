@@ -202,7 +202,10 @@ pub fn closing(call: Call, number: c_int) {
         if process::is_threaded() {
             let route = entry.refresh(event, number);
             entry.check(event, AccessKind::Write);
-            route.inspect(|route| route.hang_up(event));
+            if let Some(route) = route {
+                route.hang_up(event);
+                route.give_up_number(event, number);
+            }
         }
         let state = {
             let mut state = entry.0.lock();

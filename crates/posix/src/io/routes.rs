@@ -3,6 +3,8 @@
 //! A channel is found by hashing what both ends know, such as a pipe's inode, so it needs no
 //! bookkeeping and outlasts its descriptors. Two that share a place order each other's users too.
 
+use core::ffi::c_int;
+use core::iter::once;
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use deadheat_runtime::Thread;
@@ -38,6 +40,7 @@ static INODES: Channels = Channels::new();
 /// Released by `pwrite`, for those who read the file as a stream.
 static PATCHED_FILES: Channels = Channels::new();
 static FILE_PAGES: Channels = Channels::new();
+static NUMBERS: Channels = Channels::new();
 static EVENTS: Channels = Channels::new();
 static ALL_EVENTS: Channel = Channel::new();
 static STRAY_EVENTS: Channel = Channel::new();
@@ -142,6 +145,13 @@ impl Route {
         }
     }
 
+    /// Before it is closed, and its number goes to whoever asks next. See [`inherit_number`].
+    pub fn give_up_number(&self, thread: &mut Thread, number: c_int) {
+        if !self.is_file {
+            release(thread, once(NUMBERS.at(0, number as u64)));
+        }
+    }
+
     pub fn receive(&self, thread: &mut Thread) {
         acquire(thread, self.receives.into_iter().flatten());
     }
@@ -161,6 +171,12 @@ impl Route {
         let pages = offset / page..offset.saturating_add(length as u64).div_ceil(page);
         (pages.take(if self.is_file { PLACES } else { 0 })).map(move |at| FILE_PAGES.at(file, at))
     }
+}
+
+/// For a new socket. Servers keep a table by descriptor, whose entry passes to the number's next
+/// owner with no lock but the kernel's. Files are left out: they would order threads at random.
+pub fn inherit_number(thread: &mut Thread, number: c_int) {
+    acquire(thread, once(NUMBERS.at(0, number as u64)));
 }
 
 fn release(thread: &mut Thread, channels: impl Iterator<Item = &'static Channel>) {

@@ -9,7 +9,7 @@ use rustix::fd::BorrowedFd;
 use rustix::process::getpid;
 
 use super::descriptors::{self, opened, rerouting, using};
-use super::routes::{Channels, Route, hash};
+use super::routes::{Channels, Route, hash, inherit_number};
 use super::transfer::receive;
 use crate::current::{Channel, process};
 use crate::intercept::{Call, Event, intercept};
@@ -175,7 +175,16 @@ unsafe fn accepting(
         // SAFETY: the call has succeeded.
         call.note(|event| unsafe { peer.written(event) });
     }
-    opened(call, socket, None)
+    new_socket(call, socket)
+}
+
+/// The call has given `socket`, which may be an error.
+fn new_socket(call: Call, socket: c_int) -> c_int {
+    opened(call, socket, None);
+    if socket >= 0 && process::is_threaded() {
+        call.note(|event| inherit_number(event, socket));
+    }
+    socket
 }
 
 unsafe fn asking(call: Call, socket: c_int, answer: Answer, real: impl FnOnce() -> c_int) -> c_int {
@@ -193,7 +202,7 @@ intercept! {
     |call, real|
 
     fn socket(domain: c_int, kind: c_int, protocol: c_int) -> c_int {
-        opened(call, real(domain, kind, protocol), None)
+        new_socket(call, real(domain, kind, protocol))
     }
     fn socketpair(domain: c_int, kind: c_int, protocol: c_int, ends: *mut [c_int; 2]) -> c_int {
         let result = real(domain, kind, protocol, ends);

@@ -1,0 +1,25 @@
+// A server's entry for a socket passes to whoever is given its number. A file's number orders nothing.
+// expect: race
+#include "links.h"
+static struct sockaddr_in address;
+static int listener, by_socket[64], by_file[64];
+THREAD(serve) {
+  await((int)(intptr_t)arg);
+  int connection = checked(accept(listener, NULL, NULL));
+  by_socket[connection]++;
+  close(connection);
+  int outgoing = checked(socket(AF_INET, SOCK_STREAM, 0));
+  by_socket[outgoing]++;
+  close(outgoing);
+  int file = checked(memfd_create("file", 0));
+  by_file[file]++;  // <- race
+  close(file);
+  reach(1);
+  return 0;
+}
+int main(void) {
+  listener = listen_on_loopback(&address);
+  dial(&address);
+  dial(&address);
+  return run_both(serve, serve) || by_socket[listener] || by_file[listener];
+}
