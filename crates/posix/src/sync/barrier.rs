@@ -28,12 +28,25 @@ fn await_departures(call: Call, barrier: Object) {
     }
 }
 
+/// # Safety
+/// `attributes` is null or a barrier's.
+unsafe fn is_shared(attributes: Attributes) -> bool {
+    let mut scope = libc::PTHREAD_PROCESS_PRIVATE;
+    if !attributes.is_null() {
+        // SAFETY: the caller's contract.
+        unsafe { libc::pthread_barrierattr_getpshared(attributes.cast(), &mut scope) };
+    }
+    scope == libc::PTHREAD_PROCESS_SHARED
+}
+
 intercept! {
     |call, real|
 
     fn pthread_barrier_init(barrier: Object, attributes: Attributes, parties: c_uint) -> c_int {
         let error = created(call, Inside::new(barrier, Barrier), real(barrier, attributes, parties));
         if error == 0 {
+            // With parties in other processes, we cannot count out the rounds.
+            let parties = if is_shared(attributes) { 0 } else { parties };
             call.note(|event| event.barrier_init(barrier as usize, parties));
         }
         error
