@@ -3,25 +3,24 @@
 //! Leaving a file unchecked would hide its atomics too, and so invent races elsewhere. Instead the
 //! list goes into the object as an ignore file, and the runtime passes over races in the code it names.
 
-use std::{ffi::OsString, fs};
+use std::ffi::OsString;
 
 use anyhow::{Context, Result, bail};
+use deadheat_findings::Escaped;
 use deadheat_findings::suppress::{EMBEDDED_SECTION, Pattern};
-use deadheat_findings::{Escaped, decode, lines};
 
+use super::ignorelist::List;
 use crate::cache::Cache;
 
-const FLAGS: [&str; 2] = ["-fsanitize-ignorelist=", "-fsanitize-blacklist="];
 const RESETS: [&str; 2] = ["-fno-sanitize-ignorelist", "-fno-sanitize-blacklist"];
 
 /// Puts words that GCC understands in the place of clang's.
 pub fn translate(words: &mut Vec<OsString>, cache: &Cache) -> Result<()> {
     let mut rules = Vec::new();
     for word in std::mem::take(words) {
-        let text = word.to_string_lossy();
-        if let Some(path) = FLAGS.iter().find_map(|flag| text.strip_prefix(flag)) {
-            rules.extend(read(path)?);
-        } else if RESETS.contains(&&*text) {
+        if let Some(list) = List::named_by(&word)? {
+            rules.extend(rules_of(&list)?);
+        } else if RESETS.iter().any(|reset| word == *reset) {
             rules.clear();
         } else {
             words.push(word);
@@ -42,12 +41,11 @@ pub fn translate(words: &mut Vec<OsString>, cache: &Cache) -> Result<()> {
     Ok(())
 }
 
-fn read(path: &str) -> Result<Vec<String>> {
-    let shown = Escaped(path);
-    let file = fs::read(path).with_context(|| format!("cannot read the ignore list {shown}"))?;
+fn rules_of(list: &List) -> Result<Vec<String>> {
+    let shown = Escaped(&list.path);
     let mut rules = Vec::new();
     let mut applies = true;
-    for (line, number) in lines(&decode(&file)).map(str::trim).zip(1..) {
+    for (line, number) in list.text.lines().zip(1..) {
         if let Some(section) = line
             .strip_prefix('[')
             .and_then(|rest| rest.strip_suffix(']'))

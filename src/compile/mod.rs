@@ -7,6 +7,7 @@ mod clang;
 mod gcc;
 mod gcc_builtins;
 mod gcc_ignorelist;
+mod ignorelist;
 mod link;
 mod request;
 mod response_file;
@@ -59,8 +60,9 @@ impl Job {
         cache: &Cache,
     ) -> Result<Self> {
         let mut request = Request::parse(words, settings)?;
-        if compiler.family == Family::Gcc {
-            gcc_ignorelist::translate(&mut request.words, cache)?;
+        match compiler.family {
+            Family::Gcc => gcc_ignorelist::translate(&mut request.words, cache)?,
+            Family::Clang => ignorelist::tidy_for_clang(&mut request.words, cache)?,
         }
         let mut additions = Additions::default();
         if request.has_inputs {

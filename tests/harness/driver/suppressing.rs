@@ -150,7 +150,7 @@ fn attributes_and_ignore_lists_exempt_code(sandbox: &Sandbox) {
         .exits(FOUND)
         .says("data race on `plain`")
         .says("deadheat: 1 finding");
-    run("src:exempt.c\n").is_silent();
+    run("\u{feff}src:exempt.c \r# saved on a Mac\r").is_silent();
     if sandbox.toolchain == GCC {
         run("\nfun:by_[a-z]*\n").is_refused(&["list:2", "needs clang"]);
     }
