@@ -24,17 +24,24 @@ pub struct Coverage {
     pub state_drops: u64,
     /// How often the histories of different threads were merged for want of room.
     pub history_merges: u64,
-    /// Races that were not shown, since they are on calls of libc by a library that has atomics.
-    /// Such libraries have these in the usual course of things.
+    /// Conflicts that were not shown, between calls of libc by a library that has atomics, on memory
+    /// of its own. No checked code has a part in them.
     pub doubtful_in_libraries: u64,
-    /// Likewise, in the program's code, called by a library that has locks of its own.
-    pub doubtful_in_callbacks: u64,
+    /// Conflicts in the program's code or memory that such a library may have ordered.
+    pub doubtful_in_program: u64,
+    /// The first library that gave cause for either.
+    pub doubted_library: Option<&'static str>,
+    /// A library with locks of its own, all of whose calls count as synchronisation.
+    pub ordering_library: Option<&'static str>,
 }
 
 impl Coverage {
+    /// False if the user must be told, even after a run with no finding.
     pub fn is_complete(&self) -> bool {
         let usual = Self {
             doubtful_in_libraries: self.doubtful_in_libraries,
+            doubted_library: self.doubted_library,
+            ordering_library: self.ordering_library,
             ..Self::default()
         };
         *self == usual

@@ -2,7 +2,7 @@
 // expect: clean
 // flags: $(g++ -O2 -shared -fPIC $HERE/parts/futex_library.cc -o libfutex.so) ./libfutex.so
 // only: gcc -O2
-// report: report_doubtful
+// report: libfutex.so was not rebuilt, and may have ordered
 #include "parts/futex_library.h"
 int state;
 int main() {

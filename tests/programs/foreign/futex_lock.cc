@@ -3,6 +3,7 @@
 // flags: $(g++ -O2 -shared -fPIC $HERE/parts/futex_library.cc -o libfutex.so) ./libfutex.so
 // repair: -DLOCKED -fno-plt
 // output: thrown 7.5
+// report: libfutex.so was not rebuilt, and each call into it counts as synchronisation
 #include <stdexcept>
 #include "case.h"
 #include "parts/futex_library.h"

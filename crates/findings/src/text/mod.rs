@@ -149,11 +149,17 @@ fn write_coverage(page: &mut Page<'_>, coverage: &Coverage) {
             "the histories of different threads were merged {times} for want of room."
         ));
     }
-    let doubtful = coverage.doubtful_in_libraries + coverage.doubtful_in_callbacks;
+    let doubtful = coverage.doubtful_in_libraries + coverage.doubtful_in_program;
     if doubtful > 0 {
         caveat(format!(
-            "a library that was not rebuilt may have ordered {}; report_doubtful=1 shows them.",
+            "{} was not rebuilt, and may have ordered {}; see report_doubtful=1.",
+            coverage.doubted_library.unwrap_or("a library"),
             counted(doubtful, "unreported conflict")
+        ));
+    }
+    if let Some(library) = coverage.ordering_library {
+        caveat(format!(
+            "{library} was not rebuilt, and each call into it counts as synchronisation."
         ));
     }
 }

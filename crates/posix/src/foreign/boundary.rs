@@ -11,8 +11,9 @@ use alloc::boxed::Box;
 use core::arch::global_asm;
 use core::mem::offset_of;
 use core::ptr;
+use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::current::{self, Channel};
+use crate::current;
 use crate::intercept::Route;
 
 #[repr(C)]
@@ -32,8 +33,21 @@ unsafe extern "C" {
     fn deadheat_back_from_library();
 }
 
-pub fn route(channel: &'static Channel) -> Route {
-    Route::raw(deadheat_cross_boundary, channel.address())
+/// One library's. Its address is its channel.
+#[derive(Default)]
+#[repr(align(8))]
+pub struct Boundary {
+    crossed: AtomicBool,
+}
+
+impl Boundary {
+    pub fn route(&'static self) -> Route {
+        Route::raw(deadheat_cross_boundary, ptr::from_ref(self) as usize)
+    }
+
+    pub fn was_crossed(&self) -> bool {
+        self.crossed.load(Relaxed)
+    }
 }
 
 /// Whether a frame with this return address is the library's, also after a tail call from there.
@@ -43,6 +57,11 @@ pub fn is_return(address: usize) -> bool {
 
 extern "C" fn enter(route: &Route, caller: Caller) -> *mut Frame {
     let channel = route.channel;
+    // SAFETY: only a boundary's route leads here, and a boundary is never freed.
+    let boundary = unsafe { &*(channel as *const Boundary) };
+    if !boundary.was_crossed() {
+        boundary.crossed.store(true, Relaxed);
+    }
     current::enter().map_or(ptr::null_mut(), |mut thread| {
         thread.release(channel);
         Box::into_raw(Box::new(Frame { caller, channel }))

@@ -1,15 +1,16 @@
 //! What kind of library each loaded object is, and what is done about it.
 
-use alloc::{boxed::Box, vec::Vec};
+use alloc::{boxed::Box, string::String, vec::Vec};
 use core::ops::Range;
 
 use deadheat_runtime::{Mutex, Site};
 
-use super::{allocators, boundary, futex, glib, glib_counts};
-use crate::current::{self, Channel};
+use super::boundary::Boundary;
+use super::{allocators, futex, glib, glib_counts};
+use crate::current;
 use crate::intercept::{Instruction, Route, divert_imports, hook_functions};
 use crate::loader::{Import, Loaded, SystemCode};
-use crate::{cxx, hosted};
+use crate::{cxx, hosted, options};
 
 #[derive(Clone, Copy)]
 pub enum Kind {
@@ -19,7 +20,13 @@ pub enum Kind {
     /// It may have atomic instructions.
     Unexamined,
     HasAtomics,
-    HasFutexLocks(&'static Channel),
+    HasFutexLocks(&'static Boundary),
+}
+
+impl Kind {
+    pub fn orders_unseen(self) -> bool {
+        matches!(self, Self::HasAtomics | Self::HasFutexLocks(_))
+    }
 }
 
 struct Library {
@@ -75,6 +82,28 @@ pub fn kind_at(address: usize, examine: bool) -> Kind {
     library.kind
 }
 
+/// The file name of the object that holds `address`, kept for good. Call it inside the runtime.
+pub fn name_at(address: usize) -> Option<&'static str> {
+    let all = &LIBRARIES.lock().all;
+    let library = all.iter().find(|it| it.loaded.extent.contains(&address));
+    library.and_then(Library::lasting_name)
+}
+
+/// A library whose calls count as synchronisation, if any has had some. Call it inside the runtime.
+pub fn ordering_library() -> Option<&'static str> {
+    let all = &LIBRARIES.lock().all;
+    let orders = |it: &&Library| matches!(it.kind, Kind::HasFutexLocks(gate) if gate.was_crossed());
+    all.iter().find(orders).and_then(Library::lasting_name)
+}
+
+impl Library {
+    /// `None` if it has been unloaded since the last survey.
+    fn lasting_name(&self) -> Option<&'static str> {
+        let name = self.loaded.is_ready().then(|| file_name(&self.loaded))?;
+        Some(String::from_utf8_lossy(name).into_owned().leak())
+    }
+}
+
 impl Libraries {
     fn update(&mut self, changes: u64) {
         if self.changes == changes {
@@ -128,7 +157,7 @@ impl Libraries {
             value == original || is_unbound && !loaded.object.has_older_version_of(import.name());
         let route = match kind {
             _ if !is_sure || loaded.extent == importer.extent => None,
-            Kind::HasFutexLocks(channel) => Some(boundary::route(channel)),
+            Kind::HasFutexLocks(boundary) => Some(boundary.route()),
             _ => string_route.filter(|_| is_standard(loaded)),
         };
         route.map(|mut route| {
@@ -162,8 +191,9 @@ fn take_on(loaded: &Loaded) -> Kind {
         return Kind::HasAtomics;
     }
     // Every stack starts in the executable, and no program means to be ordered by its allocator.
-    match !is_main && !defines("malloc") && futex::is_called_by(loaded) {
-        true => Kind::HasFutexLocks(Box::leak(Box::new(Channel::new()))),
+    let may_order = !is_main && !defines("malloc") && !options::get().report_doubtful;
+    match may_order && futex::is_called_by(loaded) {
+        true => Kind::HasFutexLocks(Box::leak(Box::default())),
         false => Kind::Unexamined,
     }
 }
@@ -176,7 +206,11 @@ fn is_standard(loaded: &Loaded) -> bool {
         b"libc++abi.so",
         b"libgcc_s.so",
     ];
-    let file = loaded.object.path().rsplit(|&byte| byte == b'/').next();
-    SystemCode::contains(loaded.extent.start)
-        || file.is_some_and(|file| NAMES.iter().any(|name| file.starts_with(name)))
+    let file = file_name(loaded);
+    SystemCode::contains(loaded.extent.start) || NAMES.iter().any(|name| file.starts_with(name))
+}
+
+fn file_name(loaded: &Loaded) -> &[u8] {
+    let mut parts = loaded.object.path().rsplit(|&byte| byte == b'/');
+    parts.next().unwrap_or_default()
 }

@@ -12,6 +12,6 @@ mod glib;
 mod glib_counts;
 mod libraries;
 
-pub use doubt::{count_doubts, doubts};
+pub use doubt::{after_fork_in_child, count_doubts, doubts};
 pub use futex::futex_call;
 pub use libraries::{locks_for_unchecked_code, survey};

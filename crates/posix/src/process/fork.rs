@@ -10,7 +10,7 @@ use crate::current::{self, local, process};
 use crate::ending::exit_if_found;
 use crate::intercept::intercept;
 use crate::misuse::{joins, locks};
-use crate::{report, signals, sync, waits};
+use crate::{foreign, report, signals, sync, waits};
 
 unsafe extern "C" {
     fn __register_atfork(
@@ -79,6 +79,7 @@ fn in_child() {
         sync::after_fork_in_child();
         signals::expect_no_thread();
         super::libraries::after_fork_in_child();
+        foreign::after_fork_in_child();
         report::after_fork_in_child();
     }
 }
