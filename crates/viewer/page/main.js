@@ -64,7 +64,8 @@ function layOut(isRefiltered) {
   if (open && !isRefiltered) detailView.show(open);
   else if (matching.length > 0) list.selectAt(list.position());
   else if (findings.size > 0) detailView.showMessage("No finding matches.");
-  else detailView.showMessage(isLive ? "No findings yet. They appear as they come." : "No findings.");
+  else
+    detailView.showMessage(isLive ? "No findings yet. They appear as they come." : "No findings.");
 }
 
 /** @param {number} matching */

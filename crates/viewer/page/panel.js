@@ -29,7 +29,12 @@ export function foldedPanel(panel, excerpts) {
   if (!frame) return make("div", "note", make("p", "", ...prose(panel.heading)), ...notes);
   const line = (frame.recorded ?? linesOf(frame, excerpts)[frame.line ?? 0] ?? "").trim();
   const code = colour(tokenise([line], frame.file ?? "")[0] ?? [], null);
-  const where = make("span", "where", make("span", "place", frame.place), make("code", "", ...code));
+  const where = make(
+    "span",
+    "where",
+    make("span", "place", frame.place),
+    make("code", "", ...code),
+  );
   const folded = make("details", "", make("summary", "", ...prose(panel.heading), where));
   folded.addEventListener("toggle", () => folded.append(...stackView(panel, excerpts)), {
     once: true,
