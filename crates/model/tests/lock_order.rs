@@ -52,9 +52,10 @@ impl World {
             thread: thread as u32,
             number: 0,
         };
-        let is_news = nest.is_news(held.iter().copied(), taken, may_block, |lock| {
-            self.ages[lock]
-        });
+        let age = |lock: Lock| self.ages[lock];
+        let is_old =
+            matches!(held[..], [outer] if nest.has_shown_pair([outer, taken], may_block, age));
+        let is_news = !is_old && nest.is_news(held.iter().copied(), taken, may_block, age);
         held.push(taken);
         is_news.then(|| self.graph.add((nest, stretch), taken, may_block, |_| {}))?
     }

@@ -10,6 +10,7 @@ const MOST_SHOWN: usize = 28_000;
 const MOST_REDONE: usize = 64;
 /// A lock that is taken again is looked for among this many of the latest.
 const RECENT: usize = 16;
+const EMPTY_PATH: u64 = u64::MAX / 3;
 
 #[derive(Clone, Copy)]
 pub(super) struct Level {
@@ -77,6 +78,19 @@ impl Nest {
         !self.shown.contains(&key) && self.show(key) && !self.has_lately(taken.lock)
     }
 
+    /// True only if [`Self::is_news`] would be false with `outer` alone held. It does less.
+    #[inline]
+    pub fn has_shown_pair(
+        &self,
+        [outer, taken]: [Hold; 2],
+        may_block: bool,
+        age: impl Fn(Lock) -> u32,
+    ) -> bool {
+        let beneath = extend(EMPTY_PATH, outer, age(outer.lock));
+        let path = extend(beneath, taken, age(taken.lock));
+        self.shown.contains(&(path ^ u64::from(may_block)))
+    }
+
     #[cold]
     fn show(&mut self, key: u64) -> bool {
         if self.shown.len() >= MOST_SHOWN {
@@ -93,9 +107,17 @@ impl Nest {
 
     #[inline]
     fn path_to(&self, hold: Hold, age: u32) -> u64 {
-        let beneath = self.levels.last().map_or(u64::MAX / 3, |top| top.path);
-        let name = (hold.lock as u64 * 2 + hold.mode as u64) ^ u64::from(age).rotate_right(16);
-        let product = u128::from(beneath ^ name) * 0x9fb2_1c65_1e98_df25;
-        product as u64 ^ (product >> 64) as u64
+        extend(
+            self.levels.last().map_or(EMPTY_PATH, |top| top.path),
+            hold,
+            age,
+        )
     }
+}
+
+#[inline]
+fn extend(path: u64, hold: Hold, age: u32) -> u64 {
+    let name = (hold.lock as u64 * 2 + hold.mode as u64) ^ u64::from(age).rotate_right(16);
+    let product = u128::from(path ^ name) * 0x9fb2_1c65_1e98_df25;
+    product as u64 ^ (product >> 64) as u64
 }

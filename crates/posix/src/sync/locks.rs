@@ -52,19 +52,26 @@ fn attempt(call: Call, wanted: (Inside, LockMode), real: impl FnOnce() -> c_int)
 #[inline(always)]
 fn take(call: Call, (lock, mode): (Inside, LockMode), real: impl Fn() -> c_int) -> c_int {
     flush();
-    let error = schedule::waiting(call, || {
-        // With one thread, libc's own way needs no atomic instruction.
-        if !process::is_threaded() && !lock.is_locked() {
-            return real();
-        }
-        match contended::try_once(lock, mode) {
-            EBUSY => contended::wait(call, lock, mode, &real),
-            error => error,
-        }
-    });
-    call.after(error, |event| {
-        attempted(event, call, (lock, mode), true, error)
-    })
+    // Both closures are inlined so that the kind and the mode are constants.
+    let error = schedule::waiting(
+        call,
+        #[inline(always)]
+        || {
+            // With one thread, libc's own way needs no atomic instruction.
+            if !process::is_threaded() && !lock.is_locked() {
+                return real();
+            }
+            match contended::try_once(lock, mode) {
+                EBUSY => contended::wait(call, lock, mode, &real),
+                error => error,
+            }
+        },
+    );
+    call.after(
+        error,
+        #[inline(always)]
+        |event| attempted(event, call, (lock, mode), true, error),
+    )
 }
 
 macro_rules! lockers {

@@ -81,7 +81,12 @@ impl Thread {
     /// it would have waited for as long as it took.
     #[inline(always)]
     pub fn order_latest_lock(&mut self, may_block: bool) -> Option<Box<Inversion>> {
+        let age = |lock| self.detector.lock_order.age(lock).load(Relaxed);
+        let nest = &self.discipline.nest;
         match &self.held[..] {
+            [outer, latest] if nest.has_shown_pair([hold(outer), hold(latest)], may_block, age) => {
+                None
+            }
             [_, .., latest] => self.order(self.held.len() - 1, hold(latest), may_block),
             _ => None,
         }
