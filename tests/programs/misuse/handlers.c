@@ -12,6 +12,7 @@
 pthread_t main_thread;
 sigjmp_buf resume;
 void *volatile block;
+// NOLINTBEGIN(bugprone-signal-handler)
 static void jumps(int unused) {
 #ifndef CAREFUL
   block = malloc(1);  // <- unsafe
@@ -29,6 +30,7 @@ static void fails(int unused) {
 }
 static void allocates(int unused) { block = malloc(1); }
 static void sets_errno(int unused) { errno = EBADF; }
+// NOLINTEND(bugprone-signal-handler)
 static void expect_signals(void) {
   sigset_t hangup, former;
   sigemptyset(&hangup), sigaddset(&hangup, SIGHUP), sigprocmask(SIG_BLOCK, &hangup, &former);
