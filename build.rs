@@ -264,7 +264,9 @@ fn write_libtsan(out: &Path, exports: &BTreeSet<String>) -> Result<()> {
             function(name, &body) + &format!(".symver new_{name}, {name}@GLIBC_{version}\n")
         })
         .collect();
-    assemble(out, "libtsan", &forwarders)?;
+    // libc has it only in its static part, which a link leaves out once libtsan has answered.
+    let atexit = "xor %esi, %esi; xor %edx, %edx; jmp *__cxa_atexit@GOTPCREL(%rip)";
+    assemble(out, "libtsan", &(forwarders + &function("atexit", atexit)))?;
     // With a version of their own they answer no reference that names one of libc's.
     fs::write(out.join("libtsan.map"), "DEADHEAT { global: *; };")?;
     for name in LIBTSAN_NAMES {

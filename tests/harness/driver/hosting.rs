@@ -32,16 +32,18 @@ fn the_older_name_of_libtsan(sandbox: &Sandbox) {
     sandbox.sh(script).finds_the_race();
 }
 
-/// The oldest `realpath` takes no null buffer, and libtsan answers for `lgamma` at the link.
+/// The oldest `realpath` takes no null buffer, and at the link libtsan answers for `lgamma` and `atexit`.
 fn libtsan_leaves_libc_up_to_date(sandbox: &Sandbox) {
     sandbox.write(
         "path.c",
-        "#include <math.h>\n#include <stdlib.h>\n\
-         int main(int n, char **v) { return !realpath(v[0], NULL) || lgamma(n) != 0; }\n",
+        "#include <math.h>\n#include <stdio.h>\n#include <stdlib.h>\n\
+         static void leave(void) { puts(\"left\"); }\n\
+         int main(int n, char **v) { return atexit(leave) || !realpath(v[0], NULL) || lgamma(n) != 0; }\n",
     );
     sandbox
         .sh("gcc -fsanitize=thread path.c -Wl,--as-needed -lm -o path; deadheat run ./path")
-        .is_silent();
+        .is_silent()
+        .prints("left");
 }
 
 fn a_plain_program_loads_a_checked_library(sandbox: &Sandbox) {
