@@ -14,6 +14,7 @@ mod inert;
 mod loader;
 mod nearest;
 mod row;
+mod spelling;
 mod syntax;
 mod table;
 mod value;

@@ -5,6 +5,7 @@ use alloc::{string::String, vec::Vec};
 use crate::error::{Error, Problem, Source};
 use crate::inert::Inert;
 use crate::nearest::nearest;
+use crate::spelling::respell;
 use crate::syntax;
 use crate::table::{Options, ROWS};
 use crate::value::Format;
@@ -79,7 +80,10 @@ impl<'a> Loader<'a> {
         }
         let mut rows = ROWS.iter().filter(|row| is_ours || row.in_tsan_options);
         if let Some(row) = rows.find(|row| row.name == name) {
-            return row.set(&mut self.options, value);
+            return match source.is_tsan() {
+                true => row.set(&mut self.options, &respell(name, value)),
+                false => row.set(&mut self.options, value),
+            };
         }
         let reason = Inert::of(name).map(|group| group.reason);
         if is_ours && reason.is_none() {

@@ -70,6 +70,14 @@ fn tsan_options_are_outranked_and_their_own_flags_passed_over() {
 }
 
 #[test]
+fn tsan_options_take_their_own_spellings() {
+    let tsan = "exitcode=-1 handle_segv=true handle_abort=exclusive handle_sigill=no verbosity=-1";
+    let options = Options::from_variables(Some(tsan), None).unwrap();
+    let ours = "format=tsan exitcode=255 handle_segv=1 handle_abort=2";
+    assert_eq!(options, parse(ours));
+}
+
+#[test]
 fn each_mistake_is_named() {
     for (text, message) in [
         (
