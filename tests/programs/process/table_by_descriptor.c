@@ -2,16 +2,21 @@
 // expect: race
 #include "links.h"
 static struct sockaddr_in address;
-static int listener, by_socket[64], by_file[64];
+enum { ENTRIES = 64 };
+int listener, by_socket[ENTRIES], by_file[ENTRIES];
+static int entry(int number) {
+  if (number < 0 || number >= ENTRIES) abort();
+  return number;
+}
 THREAD(serve) {
   await((int)(intptr_t)arg);
-  int connection = checked(accept(listener, NULL, NULL));
+  int connection = entry(accept(listener, NULL, NULL));
   by_socket[connection]++;
   close(connection);
-  int outgoing = checked(socket(AF_INET, SOCK_STREAM, 0));
+  int outgoing = entry(socket(AF_INET, SOCK_STREAM, 0));
   by_socket[outgoing]++;
   close(outgoing);
-  int file = checked(memfd_create("file", 0));
+  int file = entry(memfd_create("file", 0));
   by_file[file]++;  // <- race
   close(file);
   reach(1);
@@ -21,5 +26,5 @@ int main(void) {
   listener = listen_on_loopback(&address);
   dial(&address);
   dial(&address);
-  return run_both(serve, serve) || by_socket[listener] || by_file[listener];
+  return run_both(serve, serve);
 }

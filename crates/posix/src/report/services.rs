@@ -15,7 +15,7 @@ use super::inspect::{Out, kind_of, number};
 use super::names;
 use crate::current::{self, process, uncancellable};
 use crate::intercept::intercept;
-use crate::{arch, loader};
+use crate::{arch, hosted, loader};
 
 const MAX_FRAMES: usize = 256;
 
@@ -42,6 +42,13 @@ pub fn print_call(detector: &Detector, heading: &str, called: Called) {
         let action = names::with(|names| Describer { detector, names }.called(called));
         let stack = printer.tsan_style().stack(action.call());
         printer.print(&format!("{}: {heading}\n{stack}", printer.tool()));
+    });
+}
+
+/// Maps the debug info of each module while files can still be opened.
+fn open_modules() {
+    loader::for_each_extent(|extent| {
+        serve(|_| names::with(|names| names.frames(extent.start)));
     });
 }
 
@@ -108,11 +115,14 @@ intercept! {
         static TAKEN: AtomicBool = AtomicBool::new(false);
         (!TAKEN.swap(true, Relaxed)).into()
     }
-    /// Maps the debug info of each module while files can still be opened.
     fn __sanitizer_sandbox_on_notify(arguments: *const c_void) {
-        loader::for_each_extent(|extent| {
-            serve(|_| names::with(|names| names.frames(extent.start)));
-        });
+        open_modules();
+    }
+    fn chroot(folder: *const c_char) -> c_int {
+        if hosted::has_checked_code() {
+            open_modules();
+        }
+        real(folder)
     }
     fn __sanitizer_print_stack_trace() {
         serve(|printer| {
