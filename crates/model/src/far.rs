@@ -1,23 +1,150 @@
 //! The lanes of a vector clock beyond the first few.
 //!
-//! They stand in chunks, and those in groups, which clocks share until one of them writes.
-//! Thousands of threads would otherwise take memory and time by the square of their number.
+//! They stand in a tree whose nodes clocks share until one of them writes. Thousands of threads
+//! would otherwise take memory and time by the square of their number.
 
-use alloc::{sync::Arc, vec::Vec};
+use alloc::sync::Arc;
 use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::epoch::{Epoch, Lane, Tick};
 use crate::vector_clock::NEAR_LANES;
 
 const CHUNK_LANES: usize = 64;
-const GROUP_CHUNKS: usize = 16;
-const GROUP_LANES: usize = GROUP_CHUNKS * CHUNK_LANES;
+const CHILDREN: usize = 16;
 
-type Chunk = [Epoch; CHUNK_LANES];
+type Low = Group<Chunk>;
+type High = Group<Group<Group<Low>>>;
+
+const _: () = assert!(High::LANES >= 1 << Lane::BITS);
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Far {
+    /// The first thousand lanes, which are all that most programs have.
+    low: Option<Arc<Low>>,
+    high: Option<Arc<High>>,
+}
+
+impl Far {
+    #[inline]
+    pub fn get(&self, lane: Lane) -> Option<Epoch> {
+        let index = lane.index().checked_sub(NEAR_LANES)?;
+        match index.checked_sub(Low::LANES) {
+            None => self.low.as_ref()?.get(index),
+            Some(index) => self.high.as_ref()?.get(index),
+        }
+    }
+
+    pub fn entry(&mut self, lane: Lane) -> &mut Epoch {
+        let index = lane.index() - NEAR_LANES;
+        match index.checked_sub(Low::LANES) {
+            None => Node::entry(self.low.get_or_insert_default(), index),
+            Some(index) => Node::entry(self.high.get_or_insert_default(), index),
+        }
+    }
+
+    pub fn join(&mut self, other: &Self, mut on_news: impl FnMut(Tick) -> bool) {
+        let listener = &mut Listener(Some(&mut on_news));
+        Group::join(&mut self.low, &other.low, NEAR_LANES, listener);
+        let first = NEAR_LANES + Low::LANES;
+        Group::join(&mut self.high, &other.high, first, listener);
+    }
+}
+
+/// Passes news on for as long as it is wanted.
+struct Listener<'a>(Option<&'a mut dyn FnMut(Tick) -> bool>);
+
+/// What a join must do to our copy of some lanes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Step {
+    /// Both are the same copy, or absent.
+    Nothing,
+    /// Ours knows all that theirs does, and more.
+    Keep,
+    Share,
+    Merge,
+}
+
+trait Node: Clone + Default {
+    const LANES: usize;
+
+    fn get(&self, index: usize) -> Option<Epoch>;
+
+    /// For raising an epoch, and never for lowering it.
+    fn entry(this: &mut Arc<Self>, index: usize) -> &mut Epoch;
+
+    /// Passes on what only `theirs` knows. `first` is the first lane of both.
+    fn tell(&self, theirs: &Self, first: usize, listener: &mut Listener);
+
+    /// Tells, too.
+    fn compare(&self, theirs: &Self, first: usize, listener: &mut Listener) -> Step;
+
+    fn merge(this: &mut Arc<Self>, theirs: &Self);
+}
+
+#[derive(Clone, Debug)]
+struct Chunk([Epoch; CHUNK_LANES]);
+
+impl Default for Chunk {
+    fn default() -> Self {
+        Self([Epoch::ORIGIN; CHUNK_LANES])
+    }
+}
+
+impl Node for Chunk {
+    const LANES: usize = CHUNK_LANES;
+
+    #[inline]
+    fn get(&self, index: usize) -> Option<Epoch> {
+        Some(self.0[index % CHUNK_LANES])
+    }
+
+    #[inline]
+    fn entry(this: &mut Arc<Self>, index: usize) -> &mut Epoch {
+        &mut Arc::make_mut(this).0[index % CHUNK_LANES]
+    }
+
+    #[inline]
+    fn tell(&self, theirs: &Self, first: usize, listener: &mut Listener) {
+        listener.0.take_if(|on_news| {
+            let pairs = (first..).zip(self.0.iter().zip(&theirs.0));
+            let mut news = pairs.filter(|(_, (mine, new))| mine < new);
+            !news.all(|(lane, (_, &new))| on_news(Tick::new(Lane(lane as u32), new)))
+        });
+    }
+
+    fn compare(&self, theirs: &Self, first: usize, listener: &mut Listener) -> Step {
+        // Epochs are far below 2^63, so a difference's top bit is the comparison, and this is vectorised.
+        let (mut ahead, mut behind) = (0, 0);
+        for (mine, theirs) in self.0.chunks_exact(16).zip(theirs.0.chunks_exact(16)) {
+            for (mine, theirs) in mine.iter().zip(theirs) {
+                ahead |= theirs.0.wrapping_sub(mine.0).cast_signed();
+                behind |= mine.0.wrapping_sub(theirs.0).cast_signed();
+            }
+            if ahead & behind < 0 {
+                break;
+            }
+        }
+        let (ahead, behind) = (ahead < 0, behind < 0);
+        if behind {
+            self.tell(theirs, first, listener);
+        }
+        match (ahead, behind) {
+            (true, true) => Step::Merge,
+            (true, false) => Step::Keep,
+            (false, _) => Step::Share,
+        }
+    }
+
+    fn merge(this: &mut Arc<Self>, theirs: &Self) {
+        for (mine, &theirs) in Arc::make_mut(this).0.iter_mut().zip(&theirs.0) {
+            *mine = theirs.max(*mine);
+        }
+    }
+}
 
 #[derive(Debug, Default)]
-struct Group {
-    chunks: [Option<Arc<Chunk>>; GROUP_CHUNKS],
+struct Group<T> {
+    children: [Option<Arc<T>>; CHILDREN],
     /// Stands for these very contents, or is zero.
     name: AtomicU64,
     /// The name of contents that know no more than these. Threads that start alike each join the
@@ -25,17 +152,17 @@ struct Group {
     covers: AtomicU64,
 }
 
-impl Clone for Group {
+impl<T> Clone for Group<T> {
     fn clone(&self) -> Self {
         Self {
-            chunks: self.chunks.clone(),
+            children: self.children.clone(),
             name: AtomicU64::new(0),
             covers: AtomicU64::new(self.covers.load(Relaxed)),
         }
     }
 }
 
-impl Group {
+impl<T: Node> Group<T> {
     fn name(&self) -> u64 {
         static NEXT: AtomicU64 = AtomicU64::new(1);
         if self.name.load(Relaxed) == 0 {
@@ -49,144 +176,115 @@ impl Group {
         name != 0 && name == self.covers.load(Relaxed)
     }
 
-    /// For raising epochs, and never for lowering them.
-    fn change(slot: &mut Option<Arc<Self>>) -> &mut [Option<Arc<Chunk>>; GROUP_CHUNKS] {
-        let group = Arc::make_mut(slot.get_or_insert_default());
+    fn change(this: &mut Arc<Self>) -> &mut [Option<Arc<T>>; CHILDREN] {
+        let group = Arc::make_mut(this);
         *group.name.get_mut() = 0;
-        &mut group.chunks
+        &mut group.children
     }
-}
 
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Far(Vec<Option<Arc<Group>>>);
-
-/// Passes news on for as long as it is wanted.
-struct Listener<F> {
-    on_news: F,
-    wants_more: bool,
-}
-
-impl Far {
     #[inline]
-    pub fn get(&self, lane: Lane) -> Option<Epoch> {
-        let index = lane.index().checked_sub(NEAR_LANES)?;
-        let group = self.0.get(index / GROUP_LANES)?.as_ref()?;
-        let chunk = group.chunks[index / CHUNK_LANES % GROUP_CHUNKS].as_ref()?;
-        Some(chunk[index % CHUNK_LANES])
-    }
-
-    pub fn width(&self) -> usize {
-        self.0.len() * GROUP_LANES
-    }
-
-    pub fn entry(&mut self, lane: Lane) -> &mut Epoch {
-        let index = lane.index() - NEAR_LANES;
-        let group = &mut self.groups(index / GROUP_LANES + 1)[index / GROUP_LANES];
-        let chunk = Group::change(group)[index / CHUNK_LANES % GROUP_CHUNKS]
-            .get_or_insert_with(|| Arc::new([Epoch::ORIGIN; CHUNK_LANES]));
-        &mut Arc::make_mut(chunk)[index % CHUNK_LANES]
-    }
-
-    fn groups(&mut self, at_least: usize) -> &mut [Option<Arc<Group>>] {
-        if self.0.len() < at_least {
-            self.0.resize(at_least, None);
-        }
-        &mut self.0
-    }
-
-    pub fn join(&mut self, Self(others): &Self, on_news: impl FnMut(Tick) -> bool) {
-        let mut listener = Listener {
-            on_news,
-            wants_more: true,
-        };
-        let first_lanes = (NEAR_LANES..).step_by(GROUP_LANES);
-        let pairs = self.groups(others.len()).iter_mut().zip(others);
-        for (first_lane, (mine, theirs)) in first_lanes.zip(pairs) {
-            if let Some(theirs) = theirs {
-                listener.join_group(mine, theirs, first_lane);
-            }
-        }
-    }
-}
-
-/// What a join must do to our copy of some lanes.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Step {
-    /// Both are the same copy, or absent.
-    Nothing,
-    /// Ours knows all that theirs does, and more.
-    Keep,
-    Share,
-    Merge,
-}
-
-impl<F: FnMut(Tick) -> bool> Listener<F> {
-    fn join_group(&mut self, slot: &mut Option<Arc<Group>>, theirs: &Arc<Group>, first: usize) {
-        let mine = match slot {
+    fn join(
+        slot: &mut Option<Arc<Self>>,
+        theirs: &Option<Arc<Self>>,
+        first: usize,
+        listener: &mut Listener,
+    ) {
+        let Some(theirs) = theirs else { return };
+        match slot {
             Some(mine) if Arc::ptr_eq(mine, theirs) => return,
-            Some(mine) if self.wants_more || !theirs.is_known_to_cover(mine) => &mine.chunks,
-            None if self.wants_more => &[const { None }; GROUP_CHUNKS],
-            _ => return *slot = Some(theirs.clone()),
-        };
-        let mut steps = [Step::Nothing; GROUP_CHUNKS];
-        for (index, (mine, theirs)) in mine.iter().zip(&theirs.chunks).enumerate() {
-            steps[index] = match (mine, theirs) {
+            Some(mine) if theirs.is_known_to_cover(mine) => mine.tell(theirs, first, listener),
+            Some(mine) => {
+                let steps = mine.plan(theirs, first, listener);
+                match Step::of_all(steps) {
+                    Step::Keep | Step::Nothing => return,
+                    Step::Merge => return Self::follow(mine, theirs, steps),
+                    // Contents that few other clocks have will not be met again.
+                    Step::Share if Arc::strong_count(mine) <= 2 => {}
+                    Step::Share => theirs.covers.store(mine.name(), Relaxed),
+                }
+            }
+            None => Self::default().tell(theirs, first, listener),
+        }
+        *slot = Some(theirs.clone());
+    }
+
+    fn plan(&self, theirs: &Self, first: usize, listener: &mut Listener) -> [Step; CHILDREN] {
+        let mut steps = [Step::Nothing; CHILDREN];
+        for (index, pair) in self.children.iter().zip(&theirs.children).enumerate() {
+            let first = first + index * T::LANES;
+            steps[index] = match pair {
                 (None, None) => continue,
                 (Some(_), None) => Step::Keep,
                 (Some(mine), Some(theirs)) if Arc::ptr_eq(mine, theirs) => continue,
-                (None, Some(_)) if !self.wants_more => Step::Share,
-                (mine, Some(theirs)) => {
-                    let mine = mine.as_deref().unwrap_or(&[Epoch::ORIGIN; CHUNK_LANES]);
-                    self.compare(mine, theirs, first + index * CHUNK_LANES)
+                (Some(mine), Some(theirs)) => mine.compare(theirs, first, listener),
+                (None, Some(theirs)) => {
+                    if listener.0.is_some() {
+                        T::default().tell(theirs, first, listener);
+                    }
+                    Step::Share
                 }
             };
         }
-        let all = |wanted| (steps.iter()).all(|&step| step == wanted || step == Step::Nothing);
-        if all(Step::Share) {
-            // Contents that few other clocks have will not be met again.
-            if let Some(mine) = slot
-                .replace(theirs.clone())
-                .filter(|mine| Arc::strong_count(mine) > 2)
-            {
-                theirs.covers.store(mine.name(), Relaxed);
+        steps
+    }
+
+    fn follow(this: &mut Arc<Self>, theirs: &Self, steps: [Step; CHILDREN]) {
+        let pairs = Self::change(this).iter_mut().zip(&theirs.children);
+        for (step, pair) in steps.into_iter().zip(pairs) {
+            match (step, pair) {
+                (Step::Share, (mine, theirs)) => mine.clone_from(theirs),
+                (Step::Merge, (Some(mine), Some(theirs))) => T::merge(mine, theirs),
+                _ => {}
             }
-        } else if !all(Step::Keep) {
-            let pairs = Group::change(slot).iter_mut().zip(&theirs.chunks);
-            for (step, pair) in steps.into_iter().zip(pairs) {
-                match (step, pair) {
-                    (Step::Share, (mine, theirs)) => mine.clone_from(theirs),
-                    (Step::Merge, (Some(mine), Some(theirs))) => {
-                        for (mine, &theirs) in Arc::make_mut(mine).iter_mut().zip(theirs.iter()) {
-                            *mine = theirs.max(*mine);
-                        }
-                    }
-                    _ => {}
-                }
+        }
+    }
+}
+
+impl Step {
+    fn of_all(steps: [Self; CHILDREN]) -> Self {
+        let all = |wanted| (steps.iter()).all(|&step| step == wanted || step == Self::Nothing);
+        let common = [Self::Share, Self::Keep]
+            .into_iter()
+            .find(|&step| all(step));
+        common.unwrap_or(Self::Merge)
+    }
+}
+
+impl<T: Node> Node for Group<T> {
+    const LANES: usize = CHILDREN * T::LANES;
+
+    #[inline]
+    fn get(&self, index: usize) -> Option<Epoch> {
+        let child = self.children[index / T::LANES % CHILDREN].as_ref()?;
+        child.get(index)
+    }
+
+    #[inline]
+    fn entry(this: &mut Arc<Self>, index: usize) -> &mut Epoch {
+        let child = &mut Self::change(this)[index / T::LANES % CHILDREN];
+        T::entry(child.get_or_insert_default(), index)
+    }
+
+    fn tell(&self, theirs: &Self, first: usize, listener: &mut Listener) {
+        for (index, pair) in self.children.iter().zip(&theirs.children).enumerate() {
+            let first = first + index * T::LANES;
+            match pair {
+                _ if listener.0.is_none() => return,
+                (_, None) => {}
+                (Some(mine), Some(theirs)) if Arc::ptr_eq(mine, theirs) => {}
+                (Some(mine), Some(theirs)) => mine.tell(theirs, first, listener),
+                (None, Some(theirs)) => T::default().tell(theirs, first, listener),
             }
         }
     }
 
-    fn compare(&mut self, mine: &Chunk, theirs: &Chunk, first: usize) -> Step {
-        // Epochs are far below 2^63, so a difference's top bit is the comparison, and this is vectorised.
-        let exceeds = |one: &Chunk, other: &Chunk| {
-            let signs = (one.iter().zip(other))
-                .fold(0, |all, (one, other)| all | other.0.wrapping_sub(one.0));
-            signs.cast_signed() < 0
-        };
-        let (ahead, behind) = (exceeds(mine, theirs), exceeds(theirs, mine));
-        if behind && self.wants_more {
-            self.wants_more =
-                (first..)
-                    .zip(mine.iter().zip(theirs))
-                    .all(|(lane, (mine, theirs))| {
-                        mine >= theirs || (self.on_news)(Tick::new(Lane(lane as u32), *theirs))
-                    });
-        }
-        match (ahead, behind) {
-            (true, true) => Step::Merge,
-            (true, false) => Step::Keep,
-            (false, _) => Step::Share,
-        }
+    fn compare(&self, theirs: &Self, first: usize, listener: &mut Listener) -> Step {
+        Step::of_all(self.plan(theirs, first, listener))
+    }
+
+    fn merge(this: &mut Arc<Self>, theirs: &Self) {
+        let steps = this.plan(theirs, 0, &mut Listener(None));
+        Self::follow(this, theirs, steps);
     }
 }
 
@@ -208,7 +306,7 @@ mod tests {
         for step in 1..3000 {
             let other = clocks[random(5) as usize].clone();
             let (far, map) = &mut clocks[random(5) as usize];
-            let lane = Lane(NEAR_LANES as u32 + (random(6) * 500 + random(20)) as u32);
+            let lane = Lane(NEAR_LANES as u32 + (random(12).pow(6) + random(20)) as u32);
             if random(2) == 0 {
                 *far.entry(lane) = Epoch(step);
                 map.insert(lane, Epoch(step));

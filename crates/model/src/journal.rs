@@ -5,15 +5,13 @@
 //! tree. A release then only points into the list, and an acquire walks it back to the last
 //! epoch of that thread that it has seen.
 
-use alloc::{boxed::Box, sync::Arc};
+use alloc::sync::Arc;
 use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::epoch::{Epoch, Tick};
 use crate::vector_clock::VectorClock;
 
-/// Making a page copies the clock, so its length grows with the clock's width.
-const LANES_PER_ENTRY: usize = 4096;
-const MIN_ENTRIES: usize = 32;
+const ENTRIES: usize = 32;
 
 /// Only the owner writes an entry, once, before it hands out a snapshot that includes it.
 #[derive(Debug, Default)]
@@ -26,7 +24,7 @@ struct Entry {
 struct Page {
     base: VectorClock,
     base_taken_in: Epoch,
-    entries: Box<[Entry]>,
+    entries: [Entry; ENTRIES],
 }
 
 /// A thread's own journal. It is empty until a snapshot is wanted, and again whenever it fills.
@@ -34,6 +32,7 @@ struct Page {
 pub(crate) struct Journal {
     page: Option<Arc<Page>>,
     length: usize,
+    was_asked: bool,
 }
 
 /// A thread's clock as it was at one release.
@@ -60,13 +59,18 @@ impl Journal {
         self.page.is_some()
     }
 
+    /// Whether a page may pay. It does not for one release, which is all that many threads make.
+    #[inline]
+    pub fn is_worth_keeping(&mut self) -> bool {
+        core::mem::replace(&mut self.was_asked, true) || self.page.is_some()
+    }
+
     pub fn snapshot(&mut self, clock: &VectorClock, now: Tick) -> Snapshot {
         let page = self.page.get_or_insert_with(|| {
-            let capacity = MIN_ENTRIES + clock.width() / LANES_PER_ENTRY;
             Arc::new(Page {
                 base: clock.clone(),
                 base_taken_in: now.epoch(),
-                entries: (0..capacity).map(|_| Entry::default()).collect(),
+                entries: Default::default(),
             })
         });
         Snapshot {

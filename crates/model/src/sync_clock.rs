@@ -133,7 +133,8 @@ impl SyncClock {
         knows_all: bool,
     ) {
         self.bound = if knows_all { now } else { Tick::NEVER };
-        if clock.is_small() && now.lane().index() < NEAR_LANES {
+        let is_small = clock.is_small() && now.lane().index() < NEAR_LANES;
+        if is_small || !knows_all && !journal.is_worth_keeping() {
             let own = self.own();
             own.join(clock, |_| false);
             own.learn(now);

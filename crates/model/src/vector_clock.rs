@@ -45,10 +45,6 @@ impl VectorClock {
         &self.near
     }
 
-    pub fn width(&self) -> usize {
-        NEAR_LANES + self.far.as_ref().map_or(0, |far| far.width())
-    }
-
     /// The ticks that this clock knows and `other` does not.
     pub fn beyond(&self, other: &Self) -> Vec<Tick> {
         let mut news = Vec::new();
