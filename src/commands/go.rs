@@ -91,7 +91,7 @@ fn flag_parts(word: &OsString) -> (&str, Option<&str>) {
         .map_or((flag, None), |(name, value)| (name, Some(value)))
 }
 
-/// Either flag would undo ours, and leave the build unchecked or the stock one.
+/// These flags would undo ours, and leave the build unchecked or the stock one.
 fn refuse_flags(subcommand: &str, words: &[OsString]) -> Result<()> {
     /// Of the build's flags, all others take a value.
     const SWITCHES: [&str; 15] = [
@@ -112,7 +112,7 @@ fn refuse_flags(subcommand: &str, words: &[OsString]) -> Result<()> {
         "x",
     ];
     let mut is_value = false;
-    for word in words {
+    for (index, word) in words.iter().enumerate() {
         match flag_parts(word) {
             _ if is_value => is_value = false,
             // What follows is the program's.
@@ -124,6 +124,11 @@ fn refuse_flags(subcommand: &str, words: &[OsString]) -> Result<()> {
                 "-race={value} would leave the program unchecked"
             ),
             (name, value) => {
+                let argument = value.or_else(|| words.get(index + 1)?.to_str());
+                ensure!(
+                    (name, argument) != ("compiler", Some("gccgo")),
+                    "gccgo would leave the program unchecked"
+                );
                 is_value = subcommand == "run" && value.is_none() && !SWITCHES.contains(&name)
             }
         }

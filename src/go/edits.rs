@@ -1,7 +1,7 @@
 //! The few lines that a checked build changes in copies of the sources of Go's runtime.
 //!
 //! They settle most accesses and all calls with no switch of stacks, and tell our runtime of
-//! sweeps and of every end of the program. Each line keeps its number.
+//! sweeps, of spans and of every end of the program. Each line keeps its number.
 
 use std::{
     fmt::Write,
@@ -12,7 +12,10 @@ use std::{
 use anyhow::{Result, ensure};
 use deadheat_layout::{Direction, filter::Probe, go, header};
 
-pub const HOOKS: &str = include_str!("hooks.go");
+/// A name in the hooks, and so in a runtime that was built with them.
+pub const MARK: &str = "deadheatReuse";
+
+const HOOKS: &str = include_str!("hooks.go");
 const FAST_PATHS: &str = include_str!("fast_paths.h");
 
 #[derive(Clone, Copy, Hash)]
@@ -81,6 +84,29 @@ const EDITS: &[(&str, &str, Change)] = &[
     ),
     // Memory is forgotten when it is allocated again.
     ("race.go", "func racefree(", Prefix("return")),
+    (
+        "race.go",
+        "func racemalloc(p unsafe.Pointer, sz uintptr)",
+        Prefix("if deadheatIsSmallObject(sz) { return }"),
+    ),
+    // The function's own body gets a new name.
+    (
+        "mcache.go",
+        "func (c *mcache) refill(spc spanClass)",
+        Prefix(
+            "c.deadheatRefill(spc); deadheatReuse(c.alloc[spc]) }; func (c *mcache) deadheatRefill(spc spanClass) {",
+        ),
+    ),
+    (
+        "race.go",
+        "func RaceDisable()",
+        Prefix("deadheatIgnoreSync(1); return"),
+    ),
+    (
+        "race.go",
+        "func RaceEnable()",
+        Prefix("deadheatIgnoreSync(-1); return"),
+    ),
     ("race.go", "func racefini()", Prefix("deadheatEnd(0)")),
     (
         "runtime.go",
@@ -96,17 +122,30 @@ const EDITS: &[(&str, &str, Change)] = &[
     ),
 ];
 
-/// Go's callback means to test whether it is on the system stack already, where we may call it from.
-const CALLBACK_TEST: [&str; 2] = [
-    "CMPQ\tR13, R15\n\tJEQ\tnoswitch",
-    "CMPQ\tR14, R15\n\tJEQ\tnoswitch",
+/// Text of the assembly, and what takes its place.
+const SUBSTITUTIONS: [[&str; 2]; 2] = [
+    // Go's callback means to test whether it is on the system stack already, where we may call it from.
+    [
+        "CMPQ\tR13, R15\n\tJEQ\tnoswitch",
+        "CMPQ\tR14, R15\n\tJEQ\tnoswitch",
+    ],
+    // An atomic operation's own caller is a wrapper. The program's line is one frame further out.
+    [
+        "MOVQ\t8(SP), RARG1\t// caller pc",
+        "MOVQ\t8(BP), RARG1\t// caller pc",
+    ],
 ];
 
 /// Changes whenever the outcome of the edits may.
 pub fn version() -> u64 {
     let mut hash = DefaultHasher::new();
-    (EDITS, CALLBACK_TEST, HOOKS, assembly_header()).hash(&mut hash);
+    (EDITS, SUBSTITUTIONS, hooks(), assembly_header()).hash(&mut hash);
     hash.finish()
+}
+
+/// The file that joins the package.
+pub fn hooks() -> String {
+    format!("{HOOKS}\nconst deadheatAloof = {}\n", go::ALOOF)
 }
 
 pub fn concern(file: &Path) -> bool {
@@ -116,7 +155,8 @@ pub fn concern(file: &Path) -> bool {
 /// The text to build in the place of `source`, which is that of `file`.
 pub fn apply(file: &Path, source: &str) -> Result<String> {
     let is_assembly = file.extension().is_some_and(|ending| ending == "s");
-    let source = source.replace(CALLBACK_TEST[0], CALLBACK_TEST[1]);
+    let source =
+        (SUBSTITUTIONS.iter()).fold(source.to_owned(), |text, [old, new]| text.replace(old, new));
     // The assembler takes a constraint only at the very top, and Go has heeded it already.
     let without_constraint = |line: &str| {
         String::from(if line.starts_with("//go:build") {

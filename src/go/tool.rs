@@ -14,7 +14,7 @@ use std::{
 use anyhow::{Context, Result, bail, ensure};
 use object::read::archive::ArchiveFile;
 
-use super::edits;
+use super::{edits, toolchain};
 use crate::{cache::Cache, payload, process};
 
 /// The word after `deadheat go` that leads here.
@@ -74,7 +74,7 @@ fn edit_sources(arguments: &mut Vec<OsString>) -> Result<()> {
         edited.pop();
         arguments.splice(..0, ["-I".into(), edited.into()]);
     } else {
-        arguments.push(cache.store("hooks.go", edits::HOOKS.as_bytes())?.into());
+        arguments.push(cache.store("hooks.go", edits::hooks().as_bytes())?.into());
     }
     Ok(())
 }
@@ -88,6 +88,7 @@ fn swap_runtime(arguments: &mut [OsString]) -> Result<()> {
         .context("the linker has no -importcfg")?;
     let text =
         fs::read_to_string(&*list).with_context(|| format!("cannot read {}", list.display()))?;
+    require_edits(&text)?;
     let copy = Path::new(list).with_file_name("deadheat-race.a");
     for line in text
         .lines()
@@ -109,6 +110,21 @@ fn swap_runtime(arguments: &mut [OsString]) -> Result<()> {
     bail!(
         "this build has no race runtime to replace, so it would not be checked; leave out -race=false and -linkshared"
     )
+}
+
+/// Our runtime needs them, and a Go whose files have other names would be built without.
+fn require_edits(packages: &str) -> Result<()> {
+    let mut lines = packages.lines();
+    let Some(path) = lines.find_map(|line| line.strip_prefix("packagefile runtime=")) else {
+        return Ok(());
+    };
+    let archive = fs::read(path).with_context(|| format!("cannot read {path}"))?;
+    ensure!(
+        memchr::memmem::find(&archive, edits::MARK.as_bytes()).is_some(),
+        "{path} is a runtime that Deadheat has not prepared, so the program would not be checked; use {}",
+        toolchain::supported()
+    );
+    Ok(())
 }
 
 /// `None` if the archive does not hold the stock runtime.

@@ -20,7 +20,7 @@ use crate::{
 /// Names the `go` command to use.
 pub const VARIABLE: &str = "DEADHEAT_GO";
 
-/// A later Go is tried, and refused if its runtime lacks what the edits look for.
+/// A later Go is tried with a word of warning, and refused if its runtime lacks what the edits look for.
 const TESTED: RangeInclusive<u32> = 19..=27;
 
 pub fn supported() -> String {
@@ -39,7 +39,7 @@ pub struct Toolchain {
 
 impl Toolchain {
     /// `None` if there is no Go, and none was asked for.
-    pub fn installed() -> Result<Option<Self>> {
+    fn installed() -> Result<Option<Self>> {
         let named = env::var_os(VARIABLE).filter(|name| !name.is_empty());
         match (
             process::find_all(named.as_deref().unwrap_or("go".as_ref())).next(),
@@ -87,7 +87,7 @@ impl Toolchain {
         })
     }
 
-    pub fn check(&self) -> Result<()> {
+    fn check(&self) -> Result<()> {
         let minor = self.version.split_once("go1.").and_then(|(_, rest)| {
             rest.split(|c: char| !c.is_ascii_digit())
                 .next()?
@@ -108,6 +108,10 @@ impl Toolchain {
             !self.flags.contains("-toolexec"),
             "GOFLAGS has -toolexec, which Deadheat needs for itself"
         );
+        ensure!(
+            !self.flags.contains("gccgo"),
+            "GOFLAGS asks for gccgo, which would leave the program unchecked"
+        );
         let compiler = shlex::split(&self.compiler).and_then(|words| words.into_iter().next());
         ensure!(
             compiler.is_some_and(|name| process::find_all(name.as_ref()).next().is_some()),
@@ -115,6 +119,12 @@ impl Toolchain {
             self.compiler,
             packages::install_command(Need::C)
         );
+        if minor > Some(*TESTED.end()) {
+            let tested = supported();
+            process::say(&format!(
+                "{self} has not been tested; if a report seems wrong, try {tested}"
+            ));
+        }
         Ok(())
     }
 

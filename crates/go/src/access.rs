@@ -1,4 +1,4 @@
-//! Plain accesses that the [quick](crate::quick) entry points have not settled, and new memory.
+//! Plain accesses that the [quick](crate::quick) entry points have not settled.
 //!
 //! Go passes on only accesses to its heap and its static data. The edits hold back those to the
 //! goroutine's own stack as well, which no other goroutine can reach.
@@ -69,21 +69,3 @@ pub extern "C" fn range_for<const WRITES: bool>(
 extern "C" fn __tsan_func_enter(goroutine: &Goroutine, return_address: usize, depth: u32) {
     goroutine.calls.grow_with(return_address, depth);
 }
-
-/// A new object or stack.
-#[unsafe(no_mangle)]
-extern "C" fn __tsan_malloc(_: usize, _: usize, start: usize, size: usize, running: Context) {
-    // A tiny object stands at the end of a block of its own. Sync objects go by whole words.
-    let range = start & !7..start + size;
-    seat::with_carrier(running, |carrier| carrier.reuse(range));
-}
-
-/// The collector has found what is unreachable, and is about to sweep. The world is stopped.
-#[unsafe(no_mangle)]
-extern "C" fn __deadheat_go_sweep() {
-    seat::with_carrier(None, |carrier| carrier.end_epochs());
-}
-
-/// The shadow is made where it is needed.
-#[unsafe(no_mangle)]
-extern "C" fn __tsan_map_shadow() {}

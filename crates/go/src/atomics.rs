@@ -3,13 +3,14 @@
 //! Each entry point gets a pointer to the Go function's own arguments and results.
 #![allow(unsafe_code)]
 
-use core::sync::atomic::{AtomicU32, AtomicU64, Ordering::SeqCst};
+use core::sync::atomic::Ordering::{Relaxed, SeqCst};
+use core::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize};
 
 use deadheat_model::MemoryOrder;
 use deadheat_runtime::{Site, Thread};
 
 use crate::goroutine::Goroutine;
-use crate::seat;
+use crate::{names, seat};
 
 const ORDER: MemoryOrder = MemoryOrder::SeqCst;
 
@@ -49,6 +50,7 @@ fn update<A, Operands: Copy, R>(
     goroutine: &'static Goroutine,
     call: [usize; 2],
     frame: &mut Frame<A, Operands, R>,
+    order: MemoryOrder,
     change: impl Fn(&A, Operands) -> (R, bool),
 ) {
     let (address, change) = (frame.address(), || change(frame.atomic, frame.operands));
@@ -56,8 +58,26 @@ fn update<A, Operands: Copy, R>(
         goroutine,
         call,
         || change().0,
-        |carrier, site| carrier.atomic_update(site, address, size_of::<A>(), [ORDER; 2], change),
+        |carrier, site| carrier.atomic_update(site, address, size_of::<A>(), [order; 2], change),
     );
+}
+
+/// Whether `caller` is in `Mutex.Lock`. Go's memory model has that release nothing, so the epoch
+/// can go on.
+#[inline]
+fn takes_mutex(caller: usize) -> bool {
+    /// An address, with the answer in the top bit.
+    static ANSWERS: [AtomicUsize; 61] = [const { AtomicUsize::new(0) }; _];
+    const YES: usize = 1 << (usize::BITS - 1);
+    let slot = &ANSWERS[caller % ANSWERS.len()];
+    let mut answer = slot.load(Relaxed);
+    if answer & !YES != caller {
+        let name = names::function(caller - 1).unwrap_or_default();
+        let is_lock = name.strip_prefix("internal/").unwrap_or(&name) == "sync.(*Mutex).Lock";
+        answer = if is_lock { caller | YES } else { caller };
+        slot.store(answer, Relaxed);
+    }
+    answer != caller
 }
 
 macro_rules! entry_points {
@@ -80,7 +100,9 @@ macro_rules! entry_points {
 
         #[unsafe(no_mangle)]
         extern "C" fn $compare(goroutine: &'static Goroutine, caller: usize, callee: usize, frame: &mut Frame<$atomic, [$word; 2], bool>) {
-            update(goroutine, [caller, callee], frame, |atomic, [old, new]| {
+            let only_acquires = frame.operands == [0, 1] && takes_mutex(caller);
+            let order = if only_acquires { MemoryOrder::Acquire } else { ORDER };
+            update(goroutine, [caller, callee], frame, order, |atomic, [old, new]| {
                 let swapped = atomic.compare_exchange(old, new, SeqCst, SeqCst).is_ok();
                 (swapped, swapped)
             });
@@ -89,7 +111,7 @@ macro_rules! entry_points {
         $(
             #[unsafe(no_mangle)]
             extern "C" fn $name(goroutine: &'static Goroutine, caller: usize, callee: usize, frame: &mut Frame<$atomic, $word, $word>) {
-                update(goroutine, [caller, callee], frame, |atomic, operand| (atomic.$method(operand, SeqCst), true));
+                update(goroutine, [caller, callee], frame, ORDER, |atomic, operand| (atomic.$method(operand, SeqCst), true));
             }
         )+
     };

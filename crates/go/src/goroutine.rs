@@ -38,6 +38,7 @@ const _: () = assert!(
         && offset_of!(Goroutine, calls.top) == go::TOP_CALL
         && offset_of!(Goroutine, calls.last) == go::LAST_CALL
         && offset_of!(Goroutine, calls.signature) == go::SIGNATURE
+        && offset_of!(Goroutine, aloof) == go::ALOOF
 );
 
 // SAFETY: besides the thread that acts for it, only one that holds its seat's lock touches it, and

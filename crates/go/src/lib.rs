@@ -12,6 +12,7 @@ mod access;
 mod atomics;
 mod calls;
 mod goroutine;
+mod heap;
 mod life;
 mod names;
 mod order;
@@ -22,7 +23,8 @@ mod system;
 
 #[cfg(panic = "abort")]
 #[global_allocator]
-static ALLOCATOR: deadheat_runtime::Allocator = deadheat_runtime::Allocator;
+static ALLOCATOR: deadheat_runtime::StripedAllocator =
+    deadheat_runtime::StripedAllocator(system::thread_pointer);
 
 #[cfg(panic = "abort")]
 #[panic_handler]

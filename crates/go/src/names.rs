@@ -76,6 +76,11 @@ fn ask(address: usize) -> Answer {
     }
 }
 
+#[cold]
+pub fn function(address: usize) -> Option<String> {
+    ask(address).function
+}
+
 /// How far the frame's address lies from the start of its function.
 pub fn offset(frame: &Frame) -> u64 {
     ask(frame.address.0 as usize).offset as u64

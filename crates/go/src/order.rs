@@ -44,6 +44,7 @@ extern "C" fn __tsan_finalizer_goroutine(goroutine: &'static Goroutine) {
     seat::mounted(goroutine).acquire_everything();
 }
 
+/// Around an atomic operation on memory that is not Go's. `RaceDisable` counts for itself.
 #[unsafe(no_mangle)]
 extern "C" fn __tsan_go_ignore_sync_begin(goroutine: &Goroutine) {
     goroutine.aloof.update(|depth| depth + 1);

@@ -46,6 +46,7 @@ pub fn start() {
 /// The number of reports so far. A race on the same lines as one of them, but with other stacks,
 /// counts as new from here on, so that it fails the next test too.
 pub fn take_stock() -> u64 {
+    run().1.report_anew();
     REPORTS.load(Relaxed)
 }
 

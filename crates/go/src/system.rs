@@ -45,7 +45,9 @@ pub unsafe fn text(start: *const c_char) -> Option<String> {
 
 pub fn executable_path() -> Option<String> {
     let path = rustix::fs::readlink(c"/proc/self/exe", Vec::new()).ok()?;
-    Some(path.to_string_lossy().into())
+    let path = path.to_string_lossy();
+    // `run` deletes the programs that it builds.
+    Some(path.strip_suffix(" (deleted)").unwrap_or(&path).into())
 }
 
 pub fn refuse(reason: impl fmt::Display) -> ! {

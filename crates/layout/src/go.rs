@@ -12,6 +12,8 @@ pub const TOP_CALL: usize = 16;
 pub const LAST_CALL: usize = 24;
 /// `u32`. The sum, over the calls in progress, of [`call_signature`].
 pub const SIGNATURE: usize = 32;
+/// `u32`. How many stretches without synchronisation are open.
+pub const ALOOF: usize = 72;
 
 /// A call starts with its return address.
 pub const CALL_BYTES: usize = 16;

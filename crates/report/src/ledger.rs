@@ -52,6 +52,10 @@ impl Ledger {
         Some(true)
     }
 
+    pub fn forget_keys(&mut self) {
+        self.by_key.clear();
+    }
+
     pub fn excuse(&mut self, trace: Trace, count: &'static AtomicU64) {
         self.excused.insert(trace, count);
     }

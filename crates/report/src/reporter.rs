@@ -204,6 +204,11 @@ impl Reporter {
         Outcome::New(finding, parts)
     }
 
+    /// From here on, lines that have raced before are reported again if they come here again.
+    pub fn report_anew(&self) {
+        self.ledger.lock().forget_keys();
+    }
+
     /// Prints the summary, and ends the process as one with a finding.
     pub fn end_run(&self, detector: &Detector) -> ! {
         self.finish(detector);

@@ -36,7 +36,7 @@ pub use detector::{Detector, History, Host, Settings};
 pub use excuses::Expectation;
 pub use history::index;
 pub use lock::Mutex;
-pub use memory::{Allocator, NoAddressSpace};
+pub use memory::{Allocator, NoAddressSpace, StripedAllocator};
 pub use race::{
     Access, HeapBlock, HeldLock, Race, Region, Repeat, Stack, Statistics, ThreadId, ThreadInfo,
     Verdict,

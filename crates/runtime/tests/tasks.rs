@@ -15,12 +15,16 @@ const OBJECTS: usize = GROUPS + 3;
 const LOCATIONS: usize = 0x10_0000;
 const SYNCS: usize = 0x20_0000;
 const SPACING: usize = 64;
+/// The site that starts a task while none is mounted.
+const NO_CREATOR: usize = 3;
 
 #[derive(Default)]
 struct Collector(Mutex<BTreeSet<usize>>);
 
 impl Host for Collector {
-    fn unwind(&self, _: usize, _: Range<usize>, _: &mut dyn FnMut(usize) -> bool) {}
+    fn unwind(&self, site: usize, stack: Range<usize>, _: &mut dyn FnMut(usize) -> bool) {
+        assert_eq!(stack.is_empty(), site == NO_CREATOR, "site {site}");
+    }
 
     fn minds_race_on(&self, bytes: Range<usize>) -> bool {
         self.0
@@ -71,7 +75,7 @@ impl World {
         actor: &mut Actor,
         step: impl FnOnce(&mut Entered, &mut Task) -> R,
     ) -> R {
-        self.carrier.mount(&mut actor.task, 0..0);
+        self.carrier.mount(&mut actor.task, 1..2);
         let result = step(&mut self.carrier, &mut actor.task);
         self.carrier.unmount(&mut actor.task);
         result
@@ -164,7 +168,7 @@ fn run(seed: u64) -> [BTreeSet<usize>; 2] {
         started: 0,
         seed,
     };
-    let task = world.carrier.spawn_task(Site::new(1), None);
+    let task = world.carrier.spawn_task(Site::new(NO_CREATOR), None);
     let mut main = Actor {
         task,
         number: 0,
@@ -205,4 +209,17 @@ fn a_census_hides_no_race_and_invents_none() {
         racy += expected.len();
     }
     assert!((6..6 * GROUPS - 6).contains(&racy), "{racy} racy locations");
+}
+
+#[test]
+fn a_task_with_no_creator_does_not_get_the_stack_of_the_last_one_mounted() {
+    let collector: &Collector = Box::leak(Box::default());
+    let detector = Detector::new(collector, Settings::default()).unwrap();
+    let mut carrier = detector.new_carrier().enter().unwrap();
+    let mut task = carrier.spawn_task(Site::new(NO_CREATOR), None);
+    carrier.mount(&mut task, 1..2);
+    carrier.unmount(&mut task);
+    // Another signature makes it unwind again.
+    carrier.set_signature(1);
+    carrier.spawn_task(Site::new(NO_CREATOR), None);
 }

@@ -16,7 +16,8 @@ static ARENA: Arena = Arena::new();
 /// come between.
 pub struct Allocator;
 
-fn order(layout: Layout) -> Option<u32> {
+#[inline]
+pub(super) fn order(layout: Layout) -> Option<u32> {
     let order = layout
         .pad_to_align()
         .size()

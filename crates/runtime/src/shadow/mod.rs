@@ -9,6 +9,7 @@ mod moving;
 mod range;
 mod replicas;
 mod tree;
+mod vacating;
 mod walk;
 
 use core::ops::Range;

@@ -144,6 +144,7 @@ impl Thread {
         }
         state.last_used = self.last_release;
         self.checker.swap_clock(&mut state.clock);
+        self.stack = 0..0;
     }
 
     /// For a task that is not mounted.
@@ -200,7 +201,8 @@ impl Thread {
             how,
         );
         state.last_used = state.clock.now();
-        (state.clock).advance(self.detector.epochs.after(state.last_used, state.id));
+        // The roster tells whose an epoch is. A run has no room for the number of every task.
+        (state.clock).advance(self.detector.epochs.after(state.last_used, self.id));
         if let Some(former) = former {
             state.clock.acquire(&former);
         }
@@ -212,6 +214,14 @@ impl Thread {
         let detector = self.detector;
         detector.shadow.forget(&mut self.checker, range.clone());
         detector.syncs.forget(range, &mut self.spare_objects);
+    }
+
+    /// The same for room that small objects are about to fill. The ranges are in ascending order.
+    #[inline]
+    pub fn reuse_for_small_objects(&mut self, ranges: impl Iterator<Item = Range<usize>>) {
+        let (detector, spare) = (self.detector, &mut self.spare_objects);
+        let ranges = ranges.inspect(|range| detector.syncs.forget(range.clone(), spare));
+        detector.shadow.vacate(&mut self.checker, ranges);
     }
 }
 

@@ -20,7 +20,7 @@ const CANDIDATES: usize = 3;
 /// A census is due once this many more lanes wait, or more in a large process.
 const WAITING_LANES: usize = 512;
 /// The same for tenures.
-const TENURES: usize = 8192;
+const TENURES: usize = 16_384;
 
 /// One task's time in a lane.
 pub(super) struct Tenure {
@@ -199,7 +199,7 @@ impl Roster {
         // Each waiting lane may lengthen lists that every new task must read, so that cost is weighed
         // against the census's own.
         let lanes = self.waiting.len() * 3 / 2 + 2 * work.isqrt();
-        self.allowance = (lanes, self.tenures * 2 + work / 16);
+        self.allowance = (lanes, self.tenures * 2 + work / 4);
     }
 
     pub(super) fn task_at(&self, tick: Tick) -> Option<ThreadId> {
