@@ -72,6 +72,7 @@ pub fn run() -> Result<ExitCode> {
         }
     }
     super::doctor_rust::examine(&cache, out)?;
+    super::doctor_go::examine(out)?;
 
     if compilers
         .iter()
@@ -180,6 +181,7 @@ pub fn build_and_run(build: &mut Command, source: &str, scratch: &Scratch) -> Re
     let mut program = Command::new(scratch.path().join("race"));
     program
         .env_remove(Source::Deadheat.variable())
+        .env_remove(Source::Go.variable())
         .env_remove(Source::Tsan.variable());
     let (status, report) = outcome(&mut program, scratch)?;
     if status != Some(Options::DEFAULT.exitcode) {

@@ -3,6 +3,7 @@
 mod cargo;
 mod cc;
 mod doctor;
+mod doctor_go;
 mod doctor_rust;
 mod flags;
 mod go;

@@ -4,6 +4,7 @@
 
 mod directives;
 mod driver;
+mod go;
 mod program;
 mod sandbox;
 

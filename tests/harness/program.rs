@@ -11,6 +11,7 @@ use serde_json::Value;
 
 use crate::{
     directives::{Directives, Verdict},
+    go::{CURRENT_GO, OLD_GO},
     sandbox::{
         CLANG_16, CLANG_22, FOUND, GCC, Outcome, PORTABLE_CLANG, RUSTC, Sandbox, Toolchain,
         repository,
@@ -27,6 +28,8 @@ const CONFIGURATIONS: [(Toolchain, &str); 6] = [
 ];
 
 const RUST_CONFIGURATIONS: [(Toolchain, &str); 2] = [(RUSTC, "-O0"), (RUSTC, "-O3")];
+
+const GO_CONFIGURATIONS: [(Toolchain, &str); 2] = [(CURRENT_GO, ""), (OLD_GO, "")];
 
 /// The subjects in which much depends on the code that the compiler emits.
 const COMPILER_SUBJECTS: [&str; 8] = [
@@ -49,7 +52,7 @@ pub fn trials() -> Vec<Trial> {
     let sources = subjects.flat_map(|subject| entries(&subject));
     let is_source = |path: &PathBuf| {
         path.extension()
-            .is_some_and(|end| end == "c" || end == "cc" || end == "rs")
+            .is_some_and(|end| ["c", "cc", "go", "rs"].iter().any(|known| end == *known))
     };
     sources
         .filter(is_source)
@@ -83,9 +86,10 @@ fn trials_of(source: &Path, root: &Path) -> Vec<Trial> {
         COMPILER_SUBJECTS.contains(&subject) || env::var_os("ALL_CONFIGURATIONS").is_some();
     let count = if wants_all { CONFIGURATIONS.len() } else { FEW };
     let mut trials = Vec::new();
-    let configurations = match name.ends_with(".rs") {
-        true => RUST_CONFIGURATIONS.to_vec(),
-        false => CONFIGURATIONS.to_vec(),
+    let configurations = match name.rsplit('.').next() {
+        Some("go") => GO_CONFIGURATIONS.to_vec(),
+        Some("rs") => RUST_CONFIGURATIONS.to_vec(),
+        _ => CONFIGURATIONS.to_vec(),
     };
     for (toolchain, level) in configurations.into_iter().filter(suits).take(count) {
         let can_run = directives.cpu.iter().all(|feature| cpu_has(feature));
@@ -130,6 +134,15 @@ fn build(sandbox: &Sandbox, level: &str, source: &Path, wanted: &Directives) -> 
         sandbox.prepare_rust();
         let flags = quoted(level.replace("-O", "-Copt-level=") + " " + &wanted.flags);
         return format!("deadheat run --cflags {flags} {}", quoted(source));
+    }
+    if sandbox.is_for_go() {
+        // Without debug information, which reports do not need, a link takes half as long.
+        let build = format!(
+            "deadheat go build -ldflags=-w -o program {}",
+            quoted(source)
+        );
+        sandbox.with_go(&build).is_silent();
+        return "env -u GORACE ./program".into();
     }
     let command = if source.extension().unwrap() == "c" {
         "cc"

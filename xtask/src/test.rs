@@ -15,6 +15,7 @@ const PACKAGES: &[&str] = &[
     "cmake",
     "g++",
     "git",
+    "golang-go",
     "libc++-22-dev",
     "libc++abi-22-dev",
     "libclang-rt-22-dev",
@@ -45,6 +46,7 @@ pub fn run() -> Result<()> {
     env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
     packages::install_missing(PACKAGES)?;
     packages::install_nextest()?;
+    packages::install_current_go()?;
     let files = project_files()?;
     let mut shellcheck = Command::new("shellcheck");
     shellcheck.args(files.iter().filter(|file| is_shell_script(file)));
@@ -52,6 +54,7 @@ pub fn run() -> Result<()> {
         ("rustfmt", cargo("fmt --all --check")),
         ("rustfmt on test programs", rustfmt(&files)),
         ("shellcheck", shellcheck),
+        ("gofmt and go vet", go_linters()),
         ("clang-tidy on C", clang_tidy(&files, &[".c"], "-std=gnu17")),
         (
             "clang-tidy on C++",
@@ -108,6 +111,21 @@ fn rustfmt(files: &[String]) -> Command {
     command
         .args(["--check", "--edition=2024"])
         .args(sources.filter(is_outside));
+    command
+}
+
+/// Debian's Go has its standard library built already. Each test program is a package by itself.
+fn go_linters() -> Command {
+    const SCRIPT: &str = r#"
+        if gofmt -l bench/go src/go tests/go tests/programs/go | grep .; then exit 1; fi
+        for module in bench/go tests/go; do (cd $module; go vet ./...); done
+        for program in tests/programs/go/*.go; do go vet "$program"; done"#;
+    let mut command = Command::new("sh");
+    let path = env::var("PATH").unwrap_or_default();
+    command
+        .args(["-ec", SCRIPT])
+        .env("PATH", format!("/usr/lib/go/bin:{path}"))
+        .env_remove("GOROOT");
     command
 }
 

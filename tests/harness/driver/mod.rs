@@ -10,6 +10,7 @@ macro_rules! tests {
 mod bad_input;
 mod cargo;
 mod compiling;
+mod go;
 mod hosting;
 mod hunting;
 mod linking;
@@ -38,6 +39,7 @@ pub fn trials() -> Vec<Trial> {
         ("running", running::TESTS),
         ("hunting", hunting::TESTS),
         ("cargo", cargo::TESTS),
+        ("go", go::TESTS),
         ("bad_input", bad_input::TESTS),
         ("suppressing", suppressing::TESTS),
         ("switching", switching::TESTS),

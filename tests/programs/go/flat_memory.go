@@ -1,4 +1,5 @@
 // expect: clean
+// only: current-go
 
 // Six times the goroutines take little more memory, although their starter never hears from them.
 package main

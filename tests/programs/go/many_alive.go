@@ -1,4 +1,5 @@
 // expect: race
+// only: current-go
 // absent: may have been missed
 
 package main

@@ -1,4 +1,5 @@
 // expect: race
+// only: current-go
 // report: (finished) created at:
 // absent: may have been missed
 

@@ -1,5 +1,5 @@
 // expect: clean
-// output: 11
+// output: 12
 
 package main
 
@@ -38,6 +38,9 @@ func main() {
 		}
 	})
 
+	var mutex sync.Mutex
+	mutex.Lock()
+	handOver(mutex.Unlock, mutex.Lock)
 	var lock sync.RWMutex
 	lock.Lock()
 	handOver(lock.Unlock, lock.RLock)
