@@ -76,12 +76,13 @@ impl Suspicion<'_> {
             Awaited::Lock(lock, _) => !lock.inside().is_some_and(Inside::is_locked),
             _ => false,
         };
+        let may_be_interrupted = || find_unseen_handlers() && awaited().any(has_way_out);
         self.waiters.len() == registry::running()
             && !awaited().any(has_way_out)
-            && !(find_unseen_handlers() && awaited().any(has_way_out))
             && !self.may_be_cancelled()
             && !tasks::exists(STRANGER.load(Relaxed))
             && self.are_objects_private()
+            && !may_be_interrupted()
             && self.are_others_asleep()
             && is_blocked()
             && !awaited().any(is_free_lock)
