@@ -76,27 +76,28 @@ fn plain_name(name: &str) -> String {
         })
         .collect();
     let is_written = |part: &&str| {
-        let stem = part.trim_end_matches(|c: char| c.is_ascii_digit() || c == '\'');
+        let stem = part.trim_end_matches(|c: char| c.is_ascii_digit());
         let is_numbered = stem.len() < part.len();
         let is_go_closure = is_numbered && name.contains('.') && GO_CLOSURES.contains(&stem);
         !is_go_closure && !COMPILERS_WORDS.contains(&stem)
     };
     let mut parts = outside_brackets.split([':', '.', ' ', '/', '-', '&']);
-    parts.rfind(is_written).unwrap_or_default().into()
+    // Once it is inlined, line tables know a C++ lambda or operator as `operator` and no more.
+    match parts.clone().any(|part| part == "operator") {
+        true => "operator".into(),
+        false => parts.rfind(is_written).unwrap_or_default().into(),
+    }
 }
 
 const GO_CLOSURES: [&str; 4] = ["func", "gowrap", "deferwrap", "range"];
-const COMPILERS_WORDS: [&str; 13] = [
+const COMPILERS_WORDS: [&str; 10] = [
     "",
-    "$_",
-    "'lambda",
     "cold",
     "const",
     "constprop",
     "isra",
     "llvm",
     "lto_priv",
-    "operator",
     "part",
     "volatile",
     "_omp_fn",
@@ -144,15 +145,19 @@ mod tests {
             "add.constprop.0",
             "(anonymous namespace)::Bank<int, std::less<int> >::add(long) const &",
             "void bank::add[abi:cxx11]<int>(int) [clone .cold]",
-            "add()::$_12::operator()() const",
-            "add()::'lambda0'(int)::operator()(int) const",
-            "add()::{lambda(int)#2}::operator()(int) const",
             "<app::Bank as app::Ledger>::add::{{closure}}",
             "app::add::{closure#3}",
             "example.com/bank.(*Bank).add.func2.1",
             "main.add.gowrap1",
         ] {
             assert_eq!(plain_name(name), "add", "{name}");
+        }
+        for name in [
+            "operator()",
+            "f()::$_1::operator()() const",
+            "f()::{lambda()#2}::operator()()",
+        ] {
+            assert_eq!(plain_name(name), "operator", "{name}");
         }
         assert_eq!(plain_name("func1"), "func1");
         assert_eq!(plain_name("add2(int)"), "add2");
