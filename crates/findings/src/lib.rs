@@ -32,8 +32,8 @@ pub use json::{FORMAT_VERSION, ReadError};
 pub use key::Key;
 pub use memory::{Descriptor, ExternalObject, HeapBlock, Memory, Variable};
 pub use race::{
-    Access, AccessKind, Cause, Certainty, DataRace, HeldLock, InvalidFree, LockMode, MissedRace,
-    Section, UnbalancedIgnore,
+    Access, AccessKind, Cause, Certainty, DataRace, HeldLock, InvalidFree, LastOrder, LockMode,
+    MissedRace, Section, UnbalancedIgnore,
 };
 pub use source::source_line;
 pub use stack::{Frame, Location, ModuleOffset, Site, SourceLine, Stack, file_name};

@@ -81,6 +81,9 @@ pub struct HeapBlock {
     pub thread: ThreadId,
     pub via: Option<String>,
     pub stack: Stack,
+    /// The type and field at the address, such as `Account[2].balance`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub member: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

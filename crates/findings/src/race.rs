@@ -23,6 +23,22 @@ pub struct DataRace {
     /// For a predicted race, two critical sections that would have to run in the other order.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub swap: Option<Box<[Section; 2]>>,
+    /// `None` if it is not known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub last_order: Option<LastOrder>,
+}
+
+/// The last step of the first access's thread that does happen before the second access.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum LastOrder {
+    Nothing,
+    /// It created the second access's thread, or an ancestor of that.
+    Creation,
+    /// It had this lock, which the other thread then took.
+    Lock(Box<HeldLock>),
+    /// A release whose place is not on record.
+    Other,
 }
 
 /// From the least to the most certain.

@@ -32,8 +32,16 @@ impl Frame {
 impl Stack {
     /// Whether the innermost frame is in Rust.
     pub fn is_rust(&self) -> bool {
+        self.is_in(".rs")
+    }
+
+    pub fn is_go(&self) -> bool {
+        self.is_in(".go")
+    }
+
+    fn is_in(&self, extension: &str) -> bool {
         let location = self.frames.iter().find_map(|frame| frame.location.as_ref());
-        location.is_some_and(|location| location.file.ends_with(".rs"))
+        location.is_some_and(|location| location.file.ends_with(extension))
     }
 
     /// Takes off the outer frames that start the program, a test or a thread.

@@ -106,6 +106,7 @@ fn heap() -> Memory {
         thread: ThreadId::MAIN,
         via: Some("operator new".into()),
         stack,
+        member: None,
     })
 }
 
@@ -126,6 +127,7 @@ fn finding(accesses: [Access; 2], memory: Memory) -> Finding {
         kind: Kind::DataRace(DataRace {
             certainty: deadheat_findings::Certainty::Observed,
             swap: None,
+            last_order: None,
             address: Address(0x1010),
             accesses,
             memory,

@@ -71,6 +71,11 @@ impl ThreadClock {
         (self.second.as_ref()).is_some_and(|second| second.needs.is_some())
     }
 
+    /// Whether it may have learned anything since [`take_news`](Self::take_news).
+    pub fn has_news(&self) -> bool {
+        self.has_news
+    }
+
     /// What is known and sure of the first few lanes, or nothing if that has not changed.
     #[inline]
     pub fn take_news(&mut self) -> &[Epoch] {

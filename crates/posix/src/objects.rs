@@ -92,6 +92,7 @@ pub fn amend(describer: &mut Describer<'_>, raw: &Race, race: &mut DataRace) {
             thread: allocation.thread,
             via: allocation.via,
             stack: allocation.stack,
+            member: None,
         });
     }
 }

@@ -4,8 +4,8 @@ use alloc::{boxed::Box, string::String, vec::Vec};
 
 use deadheat_findings::{
     Access, AccessKind, Action, Address, Cause, Certainty, Creation, DataRace, Descriptor, Finding,
-    HeapBlock, HeldLock, Kind, LockMode, Memory, Origin, Process, Section, Stack, Thread, ThreadId,
-    Variable,
+    HeapBlock, HeldLock, Kind, LastOrder, LockMode, Memory, Origin, Process, Section, Stack,
+    Thread, ThreadId, Variable,
 };
 use deadheat_model as model;
 use deadheat_runtime::{self as runtime, Detector, Race, Region};
@@ -33,7 +33,11 @@ impl Describer<'_> {
         let accesses = [&race.previous, &race.current].map(|access| self.access(access));
         let memory = match (self.descriptor(race), &race.heap_block) {
             (Some(descriptor), _) => Memory::Descriptor(descriptor),
-            (None, Some(block)) => Memory::Heap(self.heap_block(block)),
+            (None, Some(block)) => {
+                let mut block = self.heap_block(block);
+                block.member = self.names.heap_member(&block, race.address, &accesses);
+                Memory::Heap(block)
+            }
             (None, None) => self.memory(race.address),
         };
         let (kind, cause): (fn(_) -> _, _) = match race.after_free {
@@ -54,6 +58,12 @@ impl Describer<'_> {
                     thread: thread_id(*thread),
                     lock: self.lock(lock),
                 }))
+            }),
+            last_order: race.last_order.as_ref().map(|order| match order {
+                runtime::LastOrder::Nothing => LastOrder::Nothing,
+                runtime::LastOrder::Creation => LastOrder::Creation,
+                runtime::LastOrder::Lock(lock) => LastOrder::Lock(Box::new(self.lock(lock))),
+                runtime::LastOrder::Other => LastOrder::Other,
             }),
             accesses,
             memory,
@@ -138,6 +148,7 @@ impl Describer<'_> {
             thread: thread_id(block.thread),
             via: block.via.map(String::from),
             stack: self.stack(&block.allocated_at),
+            member: None,
         }
     }
 

@@ -3,8 +3,8 @@
 use alloc::string::String;
 
 use deadheat_findings::{
-    Coverage, DataRace, Descriptor, Finding, Frame, Memory, SourceLine, Stack, Summary, ThreadId,
-    Variable,
+    Access, Coverage, DataRace, Descriptor, Finding, Frame, HeapBlock, Memory, SourceLine, Stack,
+    Summary, ThreadId, Variable,
 };
 use deadheat_runtime as runtime;
 use rustix::io;
@@ -95,6 +95,16 @@ pub trait Names {
 
     /// `None` unless `address` is in static data.
     fn static_data(&mut self, _address: usize) -> Option<Memory> {
+        None
+    }
+
+    /// The type and field at `address`, as far as the code of the accesses shows them.
+    fn heap_member(
+        &mut self,
+        _block: &HeapBlock,
+        _address: usize,
+        _accesses: &[Access],
+    ) -> Option<String> {
         None
     }
 

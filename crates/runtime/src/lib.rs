@@ -38,8 +38,8 @@ pub use history::index;
 pub use lock::Mutex;
 pub use memory::{Allocator, NoAddressSpace, StripedAllocator};
 pub use race::{
-    Access, HeapBlock, HeldLock, Race, Region, Repeat, Stack, Statistics, ThreadId, ThreadInfo,
-    Verdict,
+    Access, HeapBlock, HeldLock, LastOrder, Race, Region, Repeat, Stack, Statistics, ThreadId,
+    ThreadInfo, Verdict,
 };
 pub use site::Site;
 pub use sync::{Facts, SyncKind, Trait};

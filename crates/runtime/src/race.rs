@@ -35,6 +35,17 @@ pub struct Race {
     pub certainty: Certainty,
     /// For a predicted race, two critical sections that would have to run in the other order.
     pub swap: Option<[(ThreadId, HeldLock); 2]>,
+    /// `None` if it is not known.
+    pub last_order: Option<LastOrder>,
+}
+
+/// The last step of the previous access's thread that does happen before the current access.
+#[derive(Clone, Debug)]
+pub enum LastOrder {
+    Nothing,
+    Creation,
+    Lock(HeldLock),
+    Other,
 }
 
 /// Which further races the host need not hear of.

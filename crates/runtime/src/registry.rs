@@ -3,7 +3,7 @@
 use alloc::{collections::VecDeque, string::String, sync::Arc, vec::Vec};
 use core::ops::Range;
 
-use deadheat_model::{Lane, SyncClock, ThreadClock, Tick};
+use deadheat_model::{Epoch, Lane, SyncClock, ThreadClock, Tick};
 use hashbrown::HashMap;
 use rustc_hash::FxBuildHasher;
 
@@ -20,6 +20,8 @@ const MAX_FREE_LANES: usize = 1 << 14;
 
 pub(crate) struct Record {
     pub created: Option<(ThreadId, ContextId)>,
+    /// The epoch that its creation ended in the creator.
+    pub created_in: Option<Epoch>,
     pub finished: bool,
 }
 
@@ -48,9 +50,10 @@ pub(crate) struct Registry {
 }
 
 impl Registry {
-    pub fn add(&mut self, created: Option<(ThreadId, ContextId)>) -> ThreadId {
+    pub fn add(&mut self, created: Option<(ThreadId, ContextId, Epoch)>) -> ThreadId {
         self.records.push(Record {
-            created,
+            created: created.map(|(creator, context, _)| (creator, context)),
+            created_in: created.map(|(_, _, epoch)| epoch),
             finished: false,
         });
         ThreadId(self.records.len() as u32 - 1)

@@ -3,8 +3,8 @@
 use std::iter;
 
 use deadheat_findings::{
-    Access, AccessKind, Awaited, Certainty, DataRace, Deadlock, Finding, Kind, LockOrderInversion,
-    Origin, ThreadId,
+    Access, AccessKind, Awaited, Certainty, DataRace, Deadlock, Finding, Kind, LastOrder,
+    LockOrderInversion, Origin, ThreadId,
 };
 use deadheat_triage::Item;
 use serde::Serialize;
@@ -89,7 +89,8 @@ fn lanes(race: &DataRace, item: &Item<'_>) -> Picture {
     let lines = [(&of_first[..], FIRST_LANE), (&of_second[..], SECOND_LANE)];
     let mut starts = Vec::from_iter(lines.into_iter().filter_map(start));
     starts.sort_by_key(|&(child, _)| child);
-    let arrows = starts.into_iter().map(|(_, arrow)| arrow).collect();
+    let mut arrows = Vec::from_iter(starts.into_iter().map(|(_, arrow)| arrow));
+    arrows.extend(last_order(race, item));
     let creator = creator.filter(|_| from == CREATOR_LANE);
     Picture::Lanes {
         lanes: [Some(first), creator, Some(second)].map(|it| Some(finding.thread_label(it?))),
@@ -101,6 +102,27 @@ fn lanes(race: &DataRace, item: &Item<'_>) -> Picture {
             Certainty::Observed | Certainty::Confirmed => "nothing orders these",
         },
     }
+}
+
+/// A creation has its arrow already.
+fn last_order(race: &DataRace, item: &Item<'_>) -> Option<Arrow> {
+    let (how, place) = match race.last_order.as_ref()? {
+        LastOrder::Nothing | LastOrder::Creation => return None,
+        LastOrder::Other => ("an atomic, a lock or other synchronisation".into(), None),
+        LastOrder::Lock(lock) => {
+            let name = lock.name().unwrap_or("a lock".into());
+            (
+                format!("handing over {name}, taken at"),
+                place(&lock.stack, item),
+            )
+        }
+    };
+    let text = format!("last ordered by {how}");
+    Some(Arrow {
+        from: FIRST_LANE,
+        to: SECOND_LANE,
+        label: Label { text, place },
+    })
 }
 
 fn origin(finding: &Finding, id: ThreadId) -> Option<&Origin> {

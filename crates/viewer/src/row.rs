@@ -74,9 +74,8 @@ pub fn place(stack: &Stack, item: &Item<'_>) -> Option<String> {
 /// The whole variable, or all the blocks that one line allocates.
 fn variable(item: &Item<'_>) -> String {
     let memory = item.finding.kind.memories().first().copied();
-    let named = memory.and_then(|it| it.variable());
     let allocated = memory.and_then(|it| place(&it.block()?.stack, item));
-    (named.map(|variable| format!("`{}`", variable.name)))
+    (item.finding.variable_name().map(|name| format!("`{name}`")))
         .or(allocated.map(|place| format!("Allocated at {place}")))
         .or_else(|| item.finding.subject())
         .unwrap_or("No known variable".into())

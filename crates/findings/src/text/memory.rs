@@ -19,7 +19,10 @@ pub fn subject(memory: &Memory, threads: &[Thread]) -> Option<String> {
         } => format!("thread-local {}", member_name(variable)),
         Memory::ThreadLocal { .. } => "thread-local storage".into(),
         Memory::Module(_) => "static data".into(),
-        Memory::Heap(_) => "a heap block".into(),
+        Memory::Heap(block) => match &block.member {
+            Some(member) => format!("`{}` in a heap block", names::shorten(member)),
+            None => "a heap block".into(),
+        },
         Memory::JavaHeap(_) => "a Java heap block".into(),
         Memory::Descriptor(descriptor) => format!("file descriptor {}", descriptor.number),
         Memory::External(object) => format!("a `{}`", object.object_type),

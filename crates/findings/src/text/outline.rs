@@ -51,6 +51,12 @@ impl Finding {
         memory::subject(self.kind.memories().first()?, &self.threads)
     }
 
+    /// The variable that it is about, whichever part.
+    pub fn variable_name(&self) -> Option<String> {
+        let variable = self.kind.memories().first()?.variable()?;
+        Some(names::shorten(&variable.name))
+    }
+
     /// `thread 2 "worker"`, or `the main thread`.
     pub fn thread_label(&self, thread: ThreadId) -> String {
         threads::label(&self.threads, thread)

@@ -162,8 +162,8 @@ fn write_access(page: &mut Page<'_>, access: &Access, memory: &Memory, threads: 
         Style::Heading,
         format_args!("{action}{size}{via} by {thread}"),
     );
-    // Rust's locks are made of atomics, and are not known as locks.
-    if access.locks.is_empty() && !access.stack.is_rust() {
+    // The locks of Rust and Go are not known as locks.
+    if access.locks.is_empty() && !access.stack.is_rust() && !access.stack.is_go() {
         page.plain(", holding no lock");
     }
     frames::write(page.end_line(), 2, &access.stack, Detail::Full);

@@ -9,9 +9,14 @@ use crate::thread::{Action, Thread, ThreadId};
 
 /// `thread 2 "worker"`, or `the main thread`.
 pub fn label(threads: &[Thread], id: ThreadId) -> String {
+    let mut origins = threads.iter().flat_map(|thread| &thread.created);
+    let noun = match origins.any(|origin| origin.stack.is_go()) {
+        true => "goroutine",
+        false => "thread",
+    };
     let number = match id {
-        ThreadId::MAIN => "the main thread".into(),
-        ThreadId(number) => format!("thread {number}"),
+        ThreadId::MAIN => format!("the main {noun}"),
+        ThreadId(number) => format!("{noun} {number}"),
     };
     let thread = threads.iter().find(|thread| thread.id == id);
     match thread.and_then(|thread| thread.name.as_ref()) {

@@ -1,8 +1,10 @@
 //! Names for addresses, from the ELF files of the process.
 
-use alloc::vec::Vec;
+use alloc::{string::String, vec::Vec};
 
-use deadheat_findings::{Descriptor, Frame, Memory, SourceLine, Stack, ThreadId, Variable};
+use deadheat_findings::{
+    Access, Descriptor, Frame, HeapBlock, Memory, SourceLine, Stack, ThreadId, Variable,
+};
 use deadheat_report::Names;
 use deadheat_runtime::Mutex;
 use deadheat_symbols::{Symbolizer, library_name, on_large_stack};
@@ -94,6 +96,15 @@ impl Names for ElfNames {
 
     fn static_data(&mut self, address: usize) -> Option<Memory> {
         self.0.static_data(address)
+    }
+
+    fn heap_member(
+        &mut self,
+        block: &HeapBlock,
+        address: usize,
+        accesses: &[Access],
+    ) -> Option<String> {
+        self.0.heap_member(block, address, accesses)
     }
 
     fn thread_local(&mut self, address: usize) -> Option<Variable> {

@@ -37,6 +37,12 @@ impl LockHistory {
 
     /// The locks taken in `context` up to `epoch`, latest first.
     pub fn taken(&self, context: ContextId, epoch: Epoch) -> impl Iterator<Item = usize> {
+        self.latest_first()
+            .filter(move |(_, stamp)| stamp.context() == context && stamp.epoch() <= epoch)
+            .map(|(lock, _)| lock)
+    }
+
+    pub fn latest_first(&self) -> impl Iterator<Item = (usize, Stamp)> {
         let count = self.count.load(Relaxed);
         (count.saturating_sub(LENGTH)..count)
             .rev()
@@ -44,8 +50,7 @@ impl LockHistory {
                 let taken = &self.ring[position % LENGTH];
                 let (lock, stamp) = (taken.lock.load(Relaxed), Stamp(taken.stamp.load(Relaxed)));
                 let overwritten = self.count.load(Relaxed) - position >= LENGTH;
-                (!overwritten && stamp.context() == context && stamp.epoch() <= epoch)
-                    .then_some(lock)
+                (!overwritten).then_some((lock, stamp))
             })
     }
 }

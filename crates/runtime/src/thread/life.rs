@@ -40,7 +40,10 @@ impl Detector {
         start: &SyncClock,
     ) -> (ThreadId, ThreadClock, Tick) {
         let mut registry = self.registry.lock();
-        let id = registry.add(creator.map(|(creator, context)| (creator.id, context)));
+        let id =
+            registry.add(creator.map(|(creator, context)| {
+                (creator.id, context, creator.checker.clock.now().epoch())
+            }));
         let lane = registry.take_lane(creator.map(|(creator, _)| &creator.checker.clock));
         drop(registry);
         let own_lane = lane.last_release.lane();

@@ -12,6 +12,7 @@ mod hidden;
 mod holdings;
 mod ignoring;
 mod labels;
+mod last_order;
 mod life;
 mod lock_order;
 mod locks;

@@ -34,6 +34,9 @@ impl Thread {
             };
             race.swap = (self.sections_to_swap(conflict.previous)).map(|it| it.map(describe));
         }
+        if conflict.certainty == Certainty::Observed && !race.after_free {
+            race.last_order = self.last_order(conflict, race);
+        }
         // If the access has only just been made, its callers are still there.
         let stack = &mut race.current.stack;
         if detector.settings.history == History::Site {
@@ -78,6 +81,7 @@ impl Detector {
             after_free,
             certainty: conflict.certainty,
             swap: None,
+            last_order: None,
         };
         complete(&mut race);
         let verdict = self.host.race(self, &race);
@@ -115,7 +119,7 @@ impl Detector {
         }
     }
 
-    fn held_lock(&self, taken_at: ContextId, address: Option<usize>) -> HeldLock {
+    pub(super) fn held_lock(&self, taken_at: ContextId, address: Option<usize>) -> HeldLock {
         let taken = self.contexts.get(taken_at);
         HeldLock {
             address,

@@ -4,12 +4,12 @@ use alloc::{rc::Rc, string::String, vec::Vec};
 
 use addr2line::{Context, LookupContinuation, LookupResult};
 use deadheat_findings::{Frame, Location};
-use gimli::UnitOffset;
+use gimli::{Unit, UnitOffset};
 
 use super::demangle::{add_spellings, demangle};
 use super::entry::Entry;
 use super::paths;
-use super::sections::{Bytes, Sections};
+use super::sections::{Bytes, Dwarf, Sections};
 
 pub struct Functions(Context<Bytes>);
 
@@ -72,6 +72,13 @@ impl Functions {
         frames.collect()
     }
 
+    /// The unit that describes the code at `address`.
+    pub fn unit(&self, sections: &Sections, address: u64) -> Option<(&Dwarf, Rc<Unit<Bytes>>)> {
+        let found = complete(sections, self.0.find_dwarf_and_unit(address))?;
+        let unit = found.dwarf.unit(found.unit.header).ok()?;
+        Some((found.dwarf, Rc::new(unit)))
+    }
+
     fn qualified_name(
         &self,
         sections: &Sections,
@@ -90,9 +97,8 @@ impl Functions {
         ) {
             return None;
         }
-        let found = complete(sections, self.0.find_dwarf_and_unit(address))?;
-        let unit = found.dwarf.unit(found.unit.header).ok()?;
-        Entry::new(found.dwarf, Rc::new(unit), entry)?.qualified_name()
+        let (dwarf, unit) = self.unit(sections, address)?;
+        Entry::new(dwarf, unit, entry)?.qualified_name()
     }
 }
 

@@ -30,7 +30,7 @@ pub fn describe(variable: &mut Variable, declared_type: Entry<'_>) {
     }
 }
 
-fn underlying(mut entry: Entry<'_>) -> Option<Entry<'_>> {
+pub fn underlying(mut entry: Entry<'_>) -> Option<Entry<'_>> {
     for _ in 0..MAX_LINKS {
         match entry.tag() {
             gimli::DW_TAG_typedef
@@ -80,7 +80,11 @@ fn dimensions(array: &Entry<'_>) -> Vec<Option<u64>> {
     array.children().iter().map(length).collect()
 }
 
-fn enter_array<'a>(path: &mut String, array: &Entry<'a>, offset: u64) -> Option<(Entry<'a>, u64)> {
+pub fn enter_array<'a>(
+    path: &mut String,
+    array: &Entry<'a>,
+    offset: u64,
+) -> Option<(Entry<'a>, u64)> {
     let element = array.follow(gimli::DW_AT_type)?;
     let size = size_of(element.clone())?;
     let mut index = offset.checked_div(size)?;
@@ -93,7 +97,7 @@ fn enter_array<'a>(path: &mut String, array: &Entry<'a>, offset: u64) -> Option<
     Some((element, offset % size))
 }
 
-fn enter_record<'a>(
+pub fn enter_record<'a>(
     variable: &mut Variable,
     record: &Entry<'a>,
     offset: u64,
@@ -138,7 +142,7 @@ fn enter_record<'a>(
 }
 
 /// The insides of a mutex or a container mean nothing to its user.
-fn is_reserved(name: &str) -> bool {
+pub fn is_reserved(name: &str) -> bool {
     name.starts_with("_vptr") || matches!(name.as_bytes(), [b'_', b'_' | b'A'..=b'Z', ..])
 }
 

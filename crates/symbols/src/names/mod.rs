@@ -5,6 +5,7 @@ mod demangle;
 mod elf;
 mod entry;
 mod functions;
+mod heap;
 mod members;
 mod module;
 mod paths;
@@ -15,7 +16,9 @@ mod variables;
 use alloc::collections::BTreeMap;
 use alloc::{string::String, vec::Vec};
 
-use deadheat_findings::{Frame, Memory, ModuleOffset, SourceLine, Variable, source_line, suppress};
+use deadheat_findings::{
+    Access, Frame, HeapBlock, Memory, ModuleOffset, SourceLine, Variable, source_line, suppress,
+};
 
 use self::module::{Image, Module};
 use self::symbol_table::Place;
@@ -81,6 +84,21 @@ impl Symbolizer {
         self.open(loaded)
             .module
             .variable(Place::ThreadLocal(offset as u64))
+    }
+
+    /// The type and field at `address`, as far as the code of the accesses shows them.
+    pub fn heap_member(
+        &mut self,
+        block: &HeapBlock,
+        address: usize,
+        accesses: &[Access],
+    ) -> Option<String> {
+        let clues = heap::Clues::new(block, address as u64, accesses)?;
+        accesses.iter().find_map(|access| {
+            let code = access.stack.focused()?.address.0 as usize;
+            let known = self.open(LoadedModule::containing(code)?);
+            known.module.heap_member(code, &clues)
+        })
     }
 
     /// Whether the build has exempted the code of `frame` from checks.

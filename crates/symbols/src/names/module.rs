@@ -10,6 +10,7 @@ use object::pod::bytes_of_slice;
 use super::demangle::{add_spellings, demangle};
 use super::elf::Elf;
 use super::functions::Functions;
+use super::heap::Clues;
 use super::sections::Sections;
 use super::symbol_table::{Place, SymbolTable};
 use super::variables::Variables;
@@ -132,6 +133,14 @@ impl Module {
             frame.library = self.is_system || is_library_code(frame) || frame.is_rust_library();
         }
         frames
+    }
+
+    /// Looks among the types that the code at `address` knows.
+    pub fn heap_member(&self, address: usize, clues: &Clues<'_>) -> Option<String> {
+        let debug = self.debug.as_ref()?;
+        let offset = self.offset_of(address).offset.0;
+        let (dwarf, unit) = debug.functions.as_ref()?.unit(&debug.sections, offset)?;
+        clues.member(dwarf, &unit)
     }
 
     pub fn variable(&mut self, place: Place) -> Option<Variable> {
