@@ -9,6 +9,7 @@ use crate::packages;
 const PACKAGES: &[&str] = &[
     "autoconf",
     "automake",
+    "chromium",
     "clang-16",
     "clang-22",
     "clang-tidy-22",
@@ -46,6 +47,10 @@ pub fn run() -> Result<()> {
     env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
     packages::install_missing(PACKAGES)?;
     packages::install_nextest()?;
+    // Node from elsewhere serves as well, and conflicts with Debian's.
+    if npm("--version").output().is_err() {
+        packages::install_missing(&["npm"])?;
+    }
     packages::install_current_go()?;
     let files = project_files()?;
     let mut shellcheck = Command::new("shellcheck");
@@ -54,6 +59,8 @@ pub fn run() -> Result<()> {
         ("rustfmt", cargo("fmt --all --check")),
         ("rustfmt on test programs", rustfmt(&files)),
         ("shellcheck", shellcheck),
+        ("npm ci", npm("ci --no-audit --no-fund --ignore-scripts")),
+        ("tsc and Biome", npm("run lint")),
         ("gofmt and go vet", go_linters()),
         ("clang-tidy on C", clang_tidy(&files, &[".c"], "-std=gnu17")),
         (
@@ -78,6 +85,7 @@ pub fn run() -> Result<()> {
     let linters = thread::spawn(|| failures(linters));
     let mut failed = failures(builds)?;
     failed.extend(linters.join().expect("running a command does not panic")?);
+    failed.extend(failures([("browser tests", npm("test"))])?);
     ensure!(failed.is_empty(), "failed: {}", failed.join(", "));
     Ok(())
 }
@@ -94,6 +102,13 @@ fn failures(steps: impl IntoIterator<Item = (&'static str, Command)>) -> Result<
         failed.extend((!status.success()).then_some(name));
     }
     Ok(failed)
+}
+
+/// The page's tools are needed only to check it.
+fn npm(words: &str) -> Command {
+    let mut command = Command::new("npm");
+    command.current_dir("tests/browser").args(words.split(' '));
+    command
 }
 
 fn cargo(words: &str) -> Command {
@@ -166,6 +181,7 @@ fn project_files() -> Result<Vec<String>> {
                 files.push(path);
             } else if entry.file_type()?.is_dir()
                 && !path.ends_with("/.git")
+                && !path.ends_with("/node_modules")
                 && !path.ends_with("/target")
             {
                 folders.push(path);

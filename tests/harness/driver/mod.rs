@@ -14,6 +14,7 @@ mod go;
 mod hosting;
 mod hunting;
 mod linking;
+mod reporting;
 mod running;
 mod setup;
 mod suppressing;
@@ -40,6 +41,7 @@ pub fn trials() -> Vec<Trial> {
         ("hunting", hunting::TESTS),
         ("cargo", cargo::TESTS),
         ("go", go::TESTS),
+        ("reporting", reporting::TESTS),
         ("bad_input", bad_input::TESTS),
         ("suppressing", suppressing::TESTS),
         ("switching", switching::TESTS),
