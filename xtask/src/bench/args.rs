@@ -28,6 +28,8 @@ pub enum Section {
     History,
     /// How often each mode and a hunt report races that the usual schedule hides
     Hidden,
+    /// Time and peak memory of `deadheat report` as the findings grow
+    Merging,
     /// Time and peak memory of the Rust workloads, and the time of a warm rebuild
     Rust,
 }

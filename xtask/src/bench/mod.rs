@@ -37,6 +37,7 @@ pub fn run(args: Args) -> Result<()> {
             Section::Modes => sections::modes::modes(&session)?,
             Section::History => sections::modes::histories(&session)?,
             Section::Hidden => sections::hidden::run(&session)?,
+            Section::Merging => sections::merging::run(&session)?,
             Section::Rust => sections::rust::run(&session)?,
         }
     }

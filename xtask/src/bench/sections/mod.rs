@@ -2,6 +2,7 @@
 
 pub mod hidden;
 pub mod locks;
+pub mod merging;
 pub mod modes;
 pub mod mutants;
 pub mod ratios;
