@@ -1,6 +1,7 @@
-//! Project tasks: test and bench.
+//! Project tasks: test, bench and dist.
 
 mod bench;
+mod dist;
 mod packages;
 mod test;
 
@@ -13,11 +14,14 @@ enum Task {
     Test,
     /// Measure Deadheat beside ThreadSanitizer.
     Bench(bench::Args),
+    /// Build a .deb and a tarball.
+    Dist(dist::Args),
 }
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Test => test::run(),
         Task::Bench(args) => bench::run(args),
+        Task::Dist(args) => dist::run(args),
     }
 }
