@@ -34,12 +34,6 @@ const COMPLETIONS: [(&str, &str); 3] = [
     ("zsh", "share/zsh/vendor-completions/_deadheat"),
 ];
 
-/// Commands that are another name for a subcommand, and so share its man page.
-const PAGE_ALIASES: [(&str, &str); 2] = [
-    ("deadheat-cxx", "deadheat-c++"),
-    ("cargo-deadheat", "deadheat-cargo"),
-];
-
 #[derive(clap::Args)]
 pub struct Args {
     /// Pack the commands in this folder, in place of a release build of the checkout
@@ -121,9 +115,8 @@ fn lay_out(prefix: &Path, binaries: &[PathBuf]) -> Result<()> {
     let pages = prefix.join("share/man/man1");
     output(deadheat().arg("man-pages").arg(&pages))?;
     output(Command::new("gzip").arg("-9nr").arg(&pages))?;
-    for (alias, page) in PAGE_ALIASES {
-        symlink(format!("{page}.1.gz"), pages.join(format!("{alias}.1.gz")))?;
-    }
+    symlink("deadheat-c++.1.gz", pages.join("deadheat-cxx.1.gz"))?;
+    symlink("cargo-deadheat.1.gz", pages.join("deadheat-cargo.1.gz"))?;
     Ok(())
 }
 
