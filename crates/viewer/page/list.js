@@ -86,6 +86,8 @@ export class FindingList {
 
   /** @param {Row} row */
   #drawRow(row) {
+    const subject =
+      row.subject === null ? "" : ` on ${row.subject.replace(/` in a heap block$/, "`")}`;
     const isKnown = row.state === "new" && row.standing === "in_baseline";
     const badge = isKnown
       ? make("span", "badge", "Baseline")
@@ -93,7 +95,7 @@ export class FindingList {
     const element = make(
       "div",
       row.fails ? "row" : "row passes",
-      make("span", "what", row.kind, ...prose(row.subject === null ? "" : ` on ${row.subject}`)),
+      make("span", "what", row.kind, ...prose(subject)),
       badge,
       make("span", "place", row.places.map((it) => it.replace(/^.*\//, "")).join(" ↔ ")),
       make("span", "count", row.count > 1 && `×${row.count.toLocaleString("en")}`),

@@ -32,7 +32,7 @@ function drawLanes({ lanes, arrows, sides, verdict }) {
   const lastRow = 2 + arrows.length + lockRows;
   for (const [lane, name] of lanes.entries()) {
     if (name === null) continue;
-    const end = lane === 1 ? 2 + arrows.length : lastRow + 1;
+    const end = lane === 1 ? 2 + arrows.filter(({ from }) => from === 1).length : lastRow + 1;
     put(make("div", `rail lane${lane}`), `1 / ${end}`, 2 * lane, 2 * lane + 2);
     put(make("div", `thread lane${lane}`, capitalised(name)), 1, 2 * lane, 2 * lane + 2);
   }
