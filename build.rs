@@ -93,6 +93,11 @@ fn main() -> Result<()> {
 
     join_go_runtime(&out, &build_library(&out, "deadheat-go", "staticlib")?)?;
 
+    let translator = build_library(&out, "deadheat-translate", "cdylib")?;
+    run(tool(&out, "objcopy", ["--strip-unneeded"])
+        .arg(translator.join("libdeadheat_translate.so"))
+        .arg("deadheat-translator.so"))?;
+
     for compiler in ["clang", "rustc"] {
         let hook = build_library(&out, &format!("deadheat-{compiler}"), "cdylib")?;
         run(tool(&out, "objcopy", ["--strip-unneeded"])
@@ -110,6 +115,7 @@ fn main() -> Result<()> {
         "stub.so",
         "clang-hook.so",
         "deadheat-runtime.so",
+        "deadheat-translator.so",
     ];
     for name in files.into_iter().chain(LIBTSAN_NAMES) {
         hash.write(&fs::read(out.join(name))?);

@@ -21,6 +21,8 @@ pub enum Detector {
     StaticThreadSanitizer,
     /// It has none, but may load or start code that has checks. So may any script.
     Host,
+    /// It takes no preloaded library, but may start a program that does.
+    Static,
     UncheckedGo,
     None,
     Foreign,
@@ -76,8 +78,9 @@ pub fn detector(file: &File) -> Detector {
             true => Detector::SharedThreadSanitizer,
             false => Detector::Host,
         }
-    } else if needed.is_empty() || !needed.iter().all(is_system) || has(&LOADERS, true) {
-        // A static program does not say what it calls.
+    } else if needed.is_empty() {
+        Detector::Static
+    } else if !needed.iter().all(is_system) || has(&LOADERS, true) {
         Detector::Host
     } else {
         Detector::None

@@ -38,10 +38,11 @@ const PASSED_ON: [Signal; 8] = [
 ];
 
 /// The value of `LD_PRELOAD`. The runtime comes first, so that it stands before any allocator.
-pub fn preloads(cache: &Cache) -> Result<OsString> {
+pub fn preloads(cache: &Cache, translates: bool) -> Result<OsString> {
     let files = [&payload::SHARED_RUNTIME]
         .into_iter()
-        .chain(&payload::LIBTSAN);
+        .chain(&payload::LIBTSAN)
+        .chain(translates.then_some(&payload::TRANSLATOR));
     let mut paths = files
         .map(|file| Ok(cache.preloadable(file)?.into()))
         .collect::<Result<Vec<OsString>>>()?;

@@ -23,6 +23,9 @@ pub static RUNTIME: File = built!("runtime.o");
 /// The same object as a shared library.
 pub static SHARED_RUNTIME: File = built!("deadheat-runtime.so");
 
+/// What translates programs that were not rebuilt.
+pub static TRANSLATOR: File = built!("deadheat-translator.so");
+
 /// The runtime for Go, as one object.
 pub static GO_RUNTIME: File = built!("go-runtime.o");
 

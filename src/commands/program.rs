@@ -3,14 +3,20 @@
 use std::{
     ffi::{OsStr, OsString},
     fs::File,
-    os::unix::process::CommandExt,
+    os::unix::{fs::MetadataExt, process::CommandExt},
     path::{Path, PathBuf},
     process::{self, ExitStatus, Stdio},
 };
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::{Arg, ArgMatches, Command, value_parser};
+use deadheat_options::When;
+use nix::{
+    sys::stat::Mode,
+    unistd::{getgid, getuid},
+};
 
+use super::flags;
 use crate::{
     cache::Cache,
     compile::{Job, Settings, vocabulary},
@@ -68,6 +74,7 @@ impl Program {
             .flatten();
         let file = Path::new(words.next().context("no file to run")?);
         let cflags = matches.get_one::<String>("cflags");
+        let translate = flags::read(matches)?.0.translate;
         let mut detector = Detector::Deadheat;
         let executable = if let Some(language) = source_language(file) {
             build(file, language, cflags.map_or("", String::as_str))?.map(Executable::Built)
@@ -82,12 +89,15 @@ impl Program {
                 file.display()
             );
             let path = find(file)?;
-            detector = usable_detector(file, &path)?;
+            detector = usable_detector(file, &path, translate != When::Never)?;
             Ok(Executable::Found(path))
         };
         let preloads = match detector {
-            Detector::Deadheat => None,
-            _ => Some(hosting::preloads(&Cache::open()?)?),
+            Detector::Deadheat if translate != When::Always => None,
+            _ => Some(hosting::preloads(
+                &Cache::open()?,
+                translate != When::Never,
+            )?),
         };
         Ok(executable.map(|executable| Self {
             file: file.into(),
@@ -204,7 +214,7 @@ fn find(name: &Path) -> Result<PathBuf> {
 }
 
 /// Refuses a program in whose run nothing could be checked.
-fn usable_detector(name: &Path, path: &Path) -> Result<Detector> {
+fn usable_detector(name: &Path, path: &Path, translates: bool) -> Result<Detector> {
     let file = File::open(path).with_context(|| format!("cannot read {}", path.display()))?;
     let reason = match elf::detector(&file) {
         Detector::StaticThreadSanitizer => {
@@ -216,6 +226,21 @@ fn usable_detector(name: &Path, path: &Path) -> Result<Detector> {
                 name.display()
             )
         }
+        Detector::Static if translates => {
+            bail!(
+                "{} is linked statically, so Deadheat cannot get into it; link it dynamically, \
+                 or if it only starts the program to check, pass --translate=never",
+                name.display()
+            )
+        }
+        Detector::Host | Detector::None if changes_identity(&file)? => {
+            bail!(
+                "{} is setuid or setgid, so the loader would keep Deadheat out of it; run a copy of it",
+                name.display()
+            )
+        }
+        Detector::Static => return Ok(Detector::Host),
+        Detector::None if translates => return Ok(Detector::Host),
         Detector::None => "has no instrumentation",
         Detector::Foreign => "is not an x86-64 ELF program or a script",
         usable => return Ok(usable),
@@ -224,4 +249,12 @@ fn usable_detector(name: &Path, path: &Path) -> Result<Detector> {
         "{} {reason}, so Deadheat would find nothing in it; build it with `deadheat cc` or `deadheat c++`",
         name.display()
     )
+}
+
+/// Whether the program would run as another user or group than we do.
+fn changes_identity(file: &File) -> Result<bool> {
+    let metadata = file.metadata()?;
+    let has = |bit: Mode| metadata.mode() & bit.bits() != 0;
+    Ok(has(Mode::S_ISUID) && metadata.uid() != getuid().as_raw()
+        || has(Mode::S_ISGID) && metadata.gid() != getgid().as_raw())
 }

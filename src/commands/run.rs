@@ -18,7 +18,7 @@ pub const NAME: &str = "run";
 
 pub fn command() -> Command {
     let command = Command::new(NAME)
-        .about("Run a C or C++ source file, a checked program, or one that loads checked code");
+        .about("Run a source file or a program, which is translated if it was not rebuilt");
     flags::add_to(view::add_to_run(program::add_to(command)))
 }
 

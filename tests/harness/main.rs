@@ -5,6 +5,7 @@
 mod directives;
 mod driver;
 mod go;
+mod plain;
 mod program;
 mod sandbox;
 

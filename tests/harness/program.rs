@@ -12,6 +12,7 @@ use serde_json::Value;
 use crate::{
     directives::{Directives, Verdict},
     go::{CURRENT_GO, OLD_GO},
+    plain,
     sandbox::{
         CLANG_16, CLANG_22, FOUND, GCC, Outcome, PORTABLE_CLANG, RUSTC, Sandbox, Toolchain,
         repository,
@@ -91,10 +92,13 @@ fn trials_of(source: &Path, root: &Path) -> Vec<Trial> {
         Some("rs") => RUST_CONFIGURATIONS.to_vec(),
         _ => CONFIGURATIONS.to_vec(),
     };
-    for (toolchain, level) in configurations.into_iter().filter(suits).take(count) {
+    let compiled = configurations.into_iter().filter(suits).take(count);
+    let translated = plain::configurations(&name).iter().copied().filter(suits);
+    for (toolchain, level) in compiled.chain(translated) {
+        let applies = !plain::is_exception(&name, toolchain, level);
         let can_run = directives.cpu.iter().all(|feature| cpu_has(feature));
         for (suffix, version) in [
-            ("", Some(directives.clone())),
+            ("", applies.then(|| directives.clone())),
             ("::repaired", directives.repaired()),
         ] {
             let Some(version) = version else { continue };
@@ -144,10 +148,11 @@ fn build(sandbox: &Sandbox, level: &str, source: &Path, wanted: &Directives) -> 
         sandbox.with_go(&build).is_silent();
         return "env -u GORACE ./program".into();
     }
-    let command = if source.extension().unwrap() == "c" {
-        "cc"
-    } else {
-        "c++"
+    let is_c = source.extension().unwrap() == "c";
+    let (command, run) = match (sandbox.toolchain.path, is_c) {
+        (plain::PATH, _) => (plain::compiler(sandbox.toolchain, is_c), "deadheat run "),
+        (_, true) => ("deadheat cc", ""),
+        (_, false) => ("deadheat c++", ""),
     };
     let (file, folder, flags) = (
         quoted(source),
@@ -155,10 +160,10 @@ fn build(sandbox: &Sandbox, level: &str, source: &Path, wanted: &Directives) -> 
         &wanted.flags,
     );
     let build = format!(
-        r#"HERE={folder}; deadheat {command} -g {level} -w -pthread -I"$REPO/tests/programs" {file} -o program {flags}"#
+        r#"HERE={folder}; {command} -g {level} -w -pthread -I"$REPO/tests/programs" {file} -o program {flags}"#
     );
     sandbox.sh(&build).exits(0);
-    "./program".into()
+    format!("{run}./program")
 }
 
 fn check(sandbox: &Sandbox, level: &str, source: &Path, wanted: &Directives) {

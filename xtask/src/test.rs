@@ -30,9 +30,13 @@ const PACKAGES: &[&str] = &[
     "lld-22",
     "llvm-22",
     "make",
+    "pbzip2",
+    "pigz",
     "pkg-config",
     "python3-dev",
     "shellcheck",
+    "xz-utils",
+    "zstd",
 ];
 
 /// Of the libraries that test programs use, where Debian puts them.

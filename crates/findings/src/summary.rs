@@ -33,6 +33,11 @@ pub struct Coverage {
     pub doubted_library: Option<&'static str>,
     /// A library with locks of its own, all of whose calls count as synchronisation.
     pub ordering_library: Option<&'static str>,
+    /// How often plain moves in translated code proved to be atomics, so that past accesses were dropped.
+    /// That too is the usual course of things.
+    pub atomics_inferred: u64,
+    /// Conflicts that were not shown, since one side is a vector read that searches for a byte.
+    pub doubtful_scans: u64,
 }
 
 impl Coverage {
@@ -42,6 +47,8 @@ impl Coverage {
             doubtful_in_libraries: self.doubtful_in_libraries,
             doubted_library: self.doubted_library,
             ordering_library: self.ordering_library,
+            atomics_inferred: self.atomics_inferred,
+            doubtful_scans: self.doubtful_scans,
             ..Self::default()
         };
         *self == usual

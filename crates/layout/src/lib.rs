@@ -16,6 +16,7 @@ pub mod go;
 pub mod header;
 pub mod sampling;
 pub mod symbols;
+pub mod translated;
 
 /// Whether an access reads or writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -69,6 +69,13 @@ table! {
     /// A file of code whose races are passed over: `obj:`, `src:`, `fun:` and `fun_r:` lines.
     ignore: Option<String> = None, shown "none", Text::FILE, tsan false;
 
+    /// Whether `deadheat run` translates machine code to check it. `auto` does so in a process that has
+    /// no instrumented code, and `always` also for the prebuilt libraries of one that has.
+    translate: When = When::Auto, shown "auto", When::WORDS, tsan false;
+
+    /// Translate the programs that the first one starts, too.
+    translate_children: bool = true, shown "on", Switch, tsan false;
+
     /// Also report the races that a library which was not rebuilt may have prevented out of sight.
     report_doubtful: bool = false, shown "off", Switch, tsan false, rare;
 

@@ -38,9 +38,18 @@ pub fn has_checked_code() -> bool {
 /// For each object that is loaded.
 pub fn notice(object: &Object) {
     if !has_checked_code() && object.is_checked() {
-        HAS_CHECKED_CODE.store(true, Relaxed);
-        testify(witness::CHECKED, String::new);
+        note_checked_code();
     }
+}
+
+pub fn note_checked_code() {
+    HAS_CHECKED_CODE.store(true, Relaxed);
+    testify(witness::CHECKED, String::new);
+}
+
+/// The process will be checked if it ever has a second thread.
+pub fn note_translator() {
+    testify(witness::CHECKED, String::new);
 }
 
 pub fn note_finding(finding: &Finding) {

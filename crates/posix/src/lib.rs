@@ -41,6 +41,7 @@ mod strings;
 mod sync;
 mod sync_names;
 mod threads;
+mod translated;
 mod waits;
 
 #[cfg(panic = "abort")]

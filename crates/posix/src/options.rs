@@ -43,12 +43,37 @@ pub fn load() -> String {
 
 /// Not `getenv`, since a program's own version of that may not be ready to run.
 pub fn variable(name: &str) -> Option<String> {
-    // SAFETY: the list is of strings and ends with null. As with `getenv`, no one may change it meanwhile.
+    Some(String::from_utf8_lossy(value(name)?).into_owned())
+}
+
+/// Blanks out a library in `LD_PRELOAD`, so that the programs that this one starts go without it.
+pub fn stop_preloading(library: &[u8]) {
+    let list = value("LD_PRELOAD").unwrap_or_default();
+    if let Some(path) = list.split(|&byte| byte == b':').find(|&it| it == library) {
+        // SAFETY: at start-up the strings lie on the stack, and one thread runs.
+        unsafe { (path.as_ptr().addr() as *mut u8).write_bytes(b':', path.len()) };
+    }
+}
+
+fn value(name: &str) -> Option<&'static [u8]> {
+    // SAFETY: as with `getenv`, no one may change the list meanwhile.
+    unsafe { value_in(environment(), name) }
+}
+
+pub fn environment() -> *const *const c_char {
+    // SAFETY: only the pointer is read.
+    unsafe { environ }
+}
+
+/// # Safety
+/// `list` is null, or is of strings that outlive the result and ends with null.
+pub unsafe fn value_in(list: *const *const c_char, name: &str) -> Option<&'static [u8]> {
+    // SAFETY: the caller's contract.
     let entries = (0..).map_while(|index| unsafe {
-        let entry = (!environ.is_null()).then(|| *environ.add(index))?;
+        let entry = (!list.is_null()).then(|| *list.add(index))?;
         (!entry.is_null()).then(|| CStr::from_ptr(entry).to_bytes())
     });
     let mut values =
         entries.filter_map(|entry| entry.strip_prefix(name.as_bytes())?.strip_prefix(b"="));
-    Some(String::from_utf8_lossy(values.next()?).into_owned())
+    values.next()
 }

@@ -15,4 +15,4 @@ mod unwind;
 pub use arch::Registers;
 pub use names::{Symbolizer, executable_path, library_name, module_offset};
 pub use os::stack::on_large_stack;
-pub use unwind::Unwinder;
+pub use unwind::{Unwinder, unwind_table};

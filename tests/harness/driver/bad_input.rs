@@ -76,7 +76,7 @@ fn a_mistaken_flag(sandbox: &Sandbox) {
 
 fn a_program_with_no_checks(sandbox: &Sandbox) {
     sandbox
-        .sh("deadheat run touch ran")
+        .sh("deadheat run --translate=never touch ran")
         .is_refused(&["no instrumentation", "deadheat cc"]);
     assert!(!sandbox.path("ran").exists());
     sandbox

@@ -88,7 +88,8 @@ fn a_run_with_no_checked_code_fails(sandbox: &Sandbox) {
         "gcc -shared -fPIC tally.c -o libtally.so; gcc loader.c -o loader; deadheat run ./loader";
     let only_linked = "gcc -c echo.c; gcc -fsanitize=thread echo.o -o echo; deadheat run ./echo";
     for script in ["deadheat run sh -c 'ls | sort'", plain, only_linked] {
-        sandbox.sh(script).is_refused(&["nothing was checked"]);
+        let script = format!("export DEADHEAT_OPTIONS=translate=never; {script}");
+        sandbox.sh(&script).is_refused(&["nothing was checked"]);
     }
 }
 

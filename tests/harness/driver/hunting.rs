@@ -186,6 +186,6 @@ fn bad_flags_are_refused(sandbox: &Sandbox) {
     }
     sandbox.write("script", "#!/bin/sh\n");
     sandbox
-        .sh("chmod +x script; deadheat hunt ./script")
+        .sh("chmod +x script; deadheat hunt --translate=never ./script")
         .is_refused(&["nothing was checked"]);
 }

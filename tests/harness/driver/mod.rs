@@ -19,6 +19,7 @@ mod running;
 mod setup;
 mod suppressing;
 mod switching;
+mod translating;
 
 use libtest_mimic::Trial;
 
@@ -45,6 +46,7 @@ pub fn trials() -> Vec<Trial> {
         ("bad_input", bad_input::TESTS),
         ("suppressing", suppressing::TESTS),
         ("switching", switching::TESTS),
+        ("translating", translating::TESTS),
     ];
     let mut trials = Vec::new();
     for (module, tests) in modules {

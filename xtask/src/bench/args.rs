@@ -32,6 +32,8 @@ pub enum Section {
     Merging,
     /// Time and peak memory of the Rust workloads, and the time of a warm rebuild
     Rust,
+    /// Time of the workloads when they are not rebuilt, beside Helgrind and DRD
+    Binary,
 }
 
 #[derive(Debug, clap::Args)]

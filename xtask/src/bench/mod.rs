@@ -39,6 +39,7 @@ pub fn run(args: Args) -> Result<()> {
             Section::Hidden => sections::hidden::run(&session)?,
             Section::Merging => sections::merging::run(&session)?,
             Section::Rust => sections::rust::run(&session)?,
+            Section::Binary => sections::binary::run(&session)?,
         }
     }
     session.finish()

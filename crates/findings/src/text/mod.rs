@@ -149,6 +149,18 @@ fn write_coverage(page: &mut Page<'_>, coverage: &Coverage) {
             "the histories of different threads were merged {times} for want of room."
         ));
     }
+    if coverage.atomics_inferred > 0 {
+        let times = counted(coverage.atomics_inferred, "time");
+        caveat(format!(
+            "earlier accesses were dropped {times}, as moves in translated code were taken for atomics."
+        ));
+    }
+    if coverage.doubtful_scans > 0 {
+        caveat(format!(
+            "a search by vectors may not have used the bytes of {}; see report_doubtful=1.",
+            counted(coverage.doubtful_scans, "unreported conflict")
+        ));
+    }
     let doubtful = coverage.doubtful_in_libraries + coverage.doubtful_in_program;
     if doubtful > 0 {
         caveat(format!(

@@ -14,6 +14,7 @@ use deadheat_model::AccessKind;
 use deadheat_runtime::{Site, control, index};
 
 use super::segment::current;
+use super::stack::original;
 
 /// What a routine asks of [`attend`]. The last two are flags of the first.
 const NEEDS_LABEL: u32 = 0;
@@ -42,7 +43,7 @@ extern "C" fn attend(request: u32, return_address: usize, site: usize) {
             } else {
                 AccessKind::Write
             };
-            thread.finish_miss(return_address, Site::new(site), kind);
+            thread.finish_miss(return_address, Site::new(original(site)), kind);
         }
         LOG_DUE => thread.log_is_due(),
         // Leaving the runtime lets the signal in.

@@ -14,7 +14,7 @@ pub(crate) use contexts::define_coroutine_ending;
 pub use contexts::{coroutine_ending, long_jump_target, saved_stack_pointer, stack_pointer};
 pub use segment::{current, install, retire};
 pub(crate) use sited::with_return_address;
-pub use stack::{forget_code, unwind};
+pub use stack::{describe_generated_code, forget_code, unwind};
 
 /// Call first of all.
 pub fn prepare() {

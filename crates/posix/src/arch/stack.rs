@@ -26,6 +26,17 @@ pub fn unwind(site: usize, stack: Range<usize>, visit: &mut dyn FnMut(usize) -> 
     }
 }
 
+/// `step` gives the frame of the program's that one in generated code stands for.
+pub fn describe_generated_code(step: fn(Registers) -> Option<Registers>) {
+    UNWINDER.describe_generated_code(step);
+}
+
+/// The site that a return address stands for.
+pub fn original(return_address: usize) -> usize {
+    let (pc, sp, fp) = (return_address, 0, 0);
+    (UNWINDER.step_generated(Registers { pc, sp, fp })).map_or(pc, |frame| frame.pc)
+}
+
 /// Call after a library is unloaded.
 pub fn forget_code() {
     UNWINDER.forget_modules();

@@ -10,7 +10,7 @@ use super::{allocators, futex, glib, glib_counts};
 use crate::current;
 use crate::intercept::{Instruction, Route, divert_imports, hook_functions};
 use crate::loader::{Import, Loaded, SystemCode};
-use crate::{cxx, hosted, options};
+use crate::{cxx, hosted, options, translated};
 
 #[derive(Clone, Copy)]
 pub enum Kind {
@@ -57,7 +57,7 @@ pub fn survey() {
 /// lock of its caller, for whom libstdc++ may be waiting.
 pub fn locks_for_unchecked_code(site: Site) -> bool {
     let is_wait = site.via.is_some_and(|name| name.contains("wait"));
-    !is_wait && !matches!(kind_at(site.address, false), Kind::Checked)
+    !is_wait && !translated::is_on() && !matches!(kind_at(site.address, false), Kind::Checked)
 }
 
 /// The kind of the object that holds `address`. Call it inside the runtime.
@@ -186,13 +186,18 @@ fn take_on(loaded: &Loaded) -> Kind {
     if object.is_checked() {
         return Kind::Checked;
     }
-    if defines("g_mutex_lock") || defines("g_object_unref") {
+    let is_glib = defines("g_mutex_lock") || defines("g_object_unref");
+    // Every stack starts in the executable, and no program means to be ordered by its allocator.
+    let may_order = !is_main && !defines("malloc") && !options::get().report_doubtful;
+    let has_futex_locks = !is_glib && may_order && futex::is_called_by(loaded);
+    if (is_glib || has_futex_locks) && translated::promise() {
+        return Kind::Checked;
+    }
+    if is_glib {
         hook_functions(loaded, &[&glib::HOOKS, &glib_counts::HOOKS]);
         return Kind::HasAtomics;
     }
-    // Every stack starts in the executable, and no program means to be ordered by its allocator.
-    let may_order = !is_main && !defines("malloc") && !options::get().report_doubtful;
-    match may_order && futex::is_called_by(loaded) {
+    match has_futex_locks {
         true => Kind::HasFutexLocks(Box::leak(Box::default())),
         false => Kind::Unexamined,
     }

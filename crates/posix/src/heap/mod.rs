@@ -16,3 +16,4 @@ pub fn start() {
     extras::start();
     freed::start();
 }
+pub use operators::operators_are_ours;

@@ -11,6 +11,7 @@ use super::malloc::{Block, allocate, allocate_aligned, deallocate};
 use crate::intercept::x86_64::replacement;
 use crate::intercept::{Call, cxx_function, intercept};
 use crate::loader::{self, Object};
+use crate::translated;
 
 /// `const std::nothrow_t &`
 type Nothrow = *const c_void;
@@ -27,6 +28,11 @@ fn is_replaced() -> bool {
         }
         answer => answer != 0,
     }
+}
+
+/// Whether the operators reach none of the program's code, short of running out of memory.
+pub fn operators_are_ours() -> bool {
+    !is_replaced() && replacement!("malloc").is_none()
 }
 
 #[cold]
@@ -62,6 +68,7 @@ fn persist(attempt: impl Fn() -> Block) -> Block {
 #[cold]
 fn run_new_handler() -> bool {
     type Get = extern "C" fn() -> Option<extern "C" fn()>;
+    translated::resume();
     let get = cxx_function!("_ZSt15get_new_handlerv");
     // SAFETY: this is the type of `std::get_new_handler`.
     let handler = get.and_then(|get| unsafe { transmute::<usize, Get>(get) }());

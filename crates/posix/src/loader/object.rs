@@ -84,6 +84,14 @@ impl Object {
         }
     }
 
+    /// Likewise, with no lock, and even while the object is being relocated. It goes by the dynamic
+    /// section, which lies after the code.
+    pub fn with_code_at(address: usize) -> Option<&'static Self> {
+        let later = Self::all().filter(|it| it.dynamic.addr() > address);
+        let nearest = later.min_by_key(|it| it.dynamic.addr());
+        nearest.filter(|it| it.bias <= address)
+    }
+
     /// The executable.
     pub fn main() -> Option<&'static Self> {
         Self::all().next()

@@ -5,12 +5,12 @@ use crate::current::flush;
 use crate::intercept::precede;
 use crate::schedule;
 
-fn before_sleep() {
+pub fn before_sleep() {
     flush();
     schedule::sleeping();
 }
 
 precede! { before_sleep:
     sleep usleep nanosleep clock_nanosleep thrd_sleep sched_yield thrd_yield pause sigsuspend
-    waitid system posix_spawn posix_spawnp vfork lockf aio_suspend
+    waitid system vfork lockf aio_suspend
 }

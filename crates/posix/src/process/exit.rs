@@ -5,8 +5,8 @@ use core::ffi::{c_int, c_void};
 use core::ptr;
 
 use crate::current::{self, Channel, process};
-use crate::ending::{check_all_logs, exit_if_found};
-use crate::intercept::{Real, intercept, precede};
+use crate::ending::exit_if_found;
+use crate::intercept::{Real, intercept};
 use crate::obligations;
 use crate::schedule;
 
@@ -126,5 +126,3 @@ intercept! {
         real(status);
     }
 }
-
-precede!(check_all_logs: execve execveat fexecve execv execvp execvpe execl execle execlp);

@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 mod blocking;
+mod exec;
 mod exit;
 mod fork;
 mod jumps;

@@ -17,7 +17,7 @@ use crate::intercept::intercept;
 use crate::loader::{self, SystemCode};
 use crate::{
     annotations, arch, cxx, fatal, foreign, heap, hosted, kernel, misuse, obligations, options,
-    report, schedule, signals, waits,
+    report, schedule, signals, translated, waits,
 };
 
 type Strings = *mut *mut c_char;
@@ -73,6 +73,7 @@ fn set_up() {
     signals::watch_faults();
     lifetime::adopt(detector, main_memory);
     modules::survey();
+    translated::start();
     process::publish(detector);
     report::hooks::initialised();
 }
@@ -142,6 +143,7 @@ impl Host for Process {
 
     fn resume_signals(&self) {
         lifetime::resume_signals();
+        translated::after_leaving();
         schedule::after_leaving();
     }
 

@@ -18,11 +18,11 @@ use deadheat_findings::Kind;
 use deadheat_report::{Describer, Fingerprint, Printer, Reporter};
 use deadheat_runtime::{Detector, Race, Verdict};
 
-pub use self::names::remember_library;
+pub use self::names::{remember_library, with as with_names};
 pub use self::program::{ThisProgram, die};
 pub use self::services::print_call;
 use crate::current::uncancellable;
-use crate::{fatal, foreign, hosted, options};
+use crate::{fatal, foreign, hosted, options, translated};
 
 static REPORTER: AtomicPtr<Reporter> = AtomicPtr::new(core::ptr::null_mut());
 
@@ -41,7 +41,7 @@ fn printer() -> Option<&'static Printer> {
     unsafe { REPORTER.load(Relaxed).as_ref() }.map(Reporter::printer)
 }
 
-fn print(text: &str) {
+pub fn print(text: &str) {
     if let Some(printer) = printer() {
         uncancellable(|| printer.print(text));
     }
@@ -56,7 +56,14 @@ pub fn race(detector: &Detector, race: &Race) -> Verdict {
     if !hosted::has_checked_code() {
         return Verdict::Sites;
     }
-    foreign::doubts(race).unwrap_or_else(|| uncancellable(|| reporter().race(detector, race)))
+    uncancellable(|| {
+        // The atomics of translated libraries are in plain sight.
+        let withheld = match translated::is_on() {
+            true => translated::judge(race),
+            false => foreign::doubts(race),
+        };
+        withheld.unwrap_or_else(|| reporter().race(detector, race))
+    })
 }
 
 /// Reports a finding, unless it is a repeat. False if the user has suppressed it. Call it inside
@@ -81,6 +88,7 @@ pub fn finish(detector: &Detector) -> bool {
 }
 
 pub fn after_fork_in_child() {
+    translated::after_fork_in_child();
     // SAFETY: we are the only thread.
     unsafe {
         names::after_fork_in_child();

@@ -10,6 +10,7 @@ use deadheat_runtime::Mutex;
 use deadheat_symbols::{Symbolizer, library_name, on_large_stack};
 
 use super::interpreted;
+use crate::translated;
 
 /// `_start` is a dozen instructions.
 const ENTRY_CODE_BYTES: usize = 48;
@@ -60,11 +61,12 @@ impl Names for ElfNames {
     /// Leaves out Deadheat's own frames, and those that start the process or a thread.
     fn stack(&mut self, stack: &deadheat_runtime::Stack) -> Stack {
         let own_code = crate::loader::own_code();
+        let is_ours = |call: &usize| own_code.contains(call) || translated::is_own_code(*call);
         let calls = stack
             .frames
             .iter()
             .filter_map(|address| address.checked_sub(1));
-        let mut calls: Vec<_> = calls.filter(|call| !own_code.contains(call)).collect();
+        let mut calls: Vec<_> = calls.filter(|call| !is_ours(call)).collect();
         // Dropped unnamed, since libc's debug info may be installed and is slow to unpack.
         while calls.len() > 1 && calls.pop_if(|call| is_start_up(*call)).is_some() {}
         let frames = calls

@@ -12,7 +12,7 @@ use rustix::process::{Signal, getpid, kill_process};
 use super::{hooks, names, test_cases};
 use crate::kernel::Action;
 use crate::loader::Object;
-use crate::{foreign, hosted, kernel, objects, options};
+use crate::{foreign, hosted, kernel, objects, options, translated};
 
 pub struct ThisProgram;
 
@@ -49,16 +49,22 @@ impl Program for ThisProgram {
     }
 
     fn built_in_suppressions(&self) -> Option<String> {
-        hooks::default_suppressions()
+        let programs = hooks::default_suppressions();
+        match translated::known_races() {
+            Some(known) => Some(programs.unwrap_or_default() + "\n" + known),
+            None => programs,
+        }
     }
 
     fn is_checked(&self, address: usize) -> bool {
         let name = library_name(address).unwrap_or_default();
-        Object::all().any(|object| object.path() == name.as_bytes() && object.is_checked())
+        translated::is_on()
+            || Object::all().any(|object| object.path() == name.as_bytes() && object.is_checked())
     }
 
     fn add_coverage(&self, coverage: &mut Coverage) {
         foreign::count_doubts(coverage);
+        translated::count_doubts(coverage);
     }
 
     fn reported(&self, finding: &Finding) {

@@ -13,7 +13,7 @@ use crate::current::{Phase, local, process};
 use crate::intercept::{Call, intercept};
 use crate::misuse::joins::{self, Fate, Record};
 use crate::schedule;
-use crate::signals;
+use crate::{signals, translated};
 
 type Argument = *mut c_void;
 /// A C11 routine gives an `int`, in the same register.
@@ -61,6 +61,7 @@ impl Launch {
 pub fn prepare_for_threads() {
     if process::become_threaded() {
         signals::watch_all();
+        translated::take_over();
     }
 }
 

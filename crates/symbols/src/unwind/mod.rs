@@ -7,7 +7,10 @@ mod cfi;
 mod expression;
 mod rule;
 
+use core::mem::transmute;
 use core::ops::Range;
+use core::ptr;
+use core::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
 use self::cache::RuleCache;
 use self::rule::{Base, FrameRule, PackedRule, Rule, SavedFp};
@@ -19,9 +22,13 @@ const MAX_STACK_SWITCHES: u32 = 16;
 /// A supposed frame pointer further than this from the stack pointer is taken for something else.
 const MAX_UNDESCRIBED_FRAME: usize = 1 << 20;
 
+type Step = fn(Registers) -> Option<Registers>;
+
 /// A megabyte of zeros at first: give it a `static` of its own, where it takes no room in the file.
 pub struct Unwinder {
     cache: RuleCache,
+    /// A [`Step`], or null.
+    generated: AtomicPtr<()>,
 }
 
 impl Default for Unwinder {
@@ -34,7 +41,18 @@ impl Unwinder {
     pub const fn new() -> Self {
         Self {
             cache: RuleCache::new(),
+            generated: AtomicPtr::new(ptr::null_mut()),
         }
+    }
+
+    /// Gives a way to step out of code that is in no module.
+    pub fn describe_generated_code(&self, step: Step) {
+        self.generated.store(step as *mut (), Relaxed);
+    }
+
+    pub fn step_generated(&self, frame: Registers) -> Option<Registers> {
+        // SAFETY: the pointer is null or comes from such a function.
+        unsafe { transmute::<*mut (), Option<Step>>(self.generated.load(Relaxed)) }?(frame)
     }
 
     /// Calls `visit` with `start.pc` and then each outer return address, for as long as it returns true.
@@ -79,6 +97,9 @@ impl Unwinder {
 
     #[cold]
     fn learn_and_step(&self, frame: Registers, memory: &mut Memory) -> Option<Registers> {
+        if let Some(caller) = self.step_generated(frame) {
+            return Some(caller);
+        }
         // Generated code is not cached: a library may come to lie there with no `dlclose` first.
         let Some(module) = LoadedModule::containing(frame.pc - 1) else {
             return step(Rule::Undescribed, frame, memory);
@@ -89,6 +110,11 @@ impl Unwinder {
         }
         step(rule, frame, memory)
     }
+}
+
+/// The address of the `.eh_frame_hdr` of the module that holds `address`.
+pub fn unwind_table(address: usize) -> Option<usize> {
+    Some(LoadedModule::containing(address)?.eh_frame_hdr).filter(|&table| table != 0)
 }
 
 #[inline(always)]

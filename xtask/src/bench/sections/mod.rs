@@ -1,5 +1,6 @@
 //! A module for each section of the benchmark.
 
+pub mod binary;
 pub mod hidden;
 pub mod locks;
 pub mod merging;

@@ -1,0 +1,11 @@
+//! What can be told from the program's machine code. Nothing here emits any.
+
+mod flags;
+mod frames;
+mod instruction;
+mod shape;
+
+pub use flags::{flags_before, flags_on_arrival};
+pub use frames::Frames;
+pub use instruction::{Access, Decoded, Reader, number};
+pub use shape::shape;
