@@ -103,6 +103,8 @@ pub struct Segment {
     /// The thread did nothing here but read and write.
     pub(crate) is_plain: bool,
     ending: Ending,
+    /// The records up to its end may stand for accesses of a later segment too.
+    is_repeated: bool,
 }
 
 impl Segment {
@@ -127,6 +129,8 @@ impl Segment {
 pub struct Segments {
     recent: VecDeque<Segment>,
     capacity: usize,
+    /// The last epoch that a record of a forgotten segment may stand for.
+    forgotten_repeat: Epoch,
 }
 
 impl Segments {
@@ -134,6 +138,7 @@ impl Segments {
         Self {
             recent: VecDeque::new(),
             capacity,
+            forgotten_repeat: Epoch::ORIGIN,
         }
     }
 
@@ -149,8 +154,8 @@ impl Segments {
             (latest.last, latest.known, latest.ending) = (last, known, ending);
             return;
         }
-        if self.is_full() {
-            self.recent.pop_front();
+        if self.is_full() && self.recent.pop_front().is_some_and(|it| it.is_repeated) {
+            self.forgotten_repeat = self.recent.front().map_or(last, |next| next.first);
         }
         self.recent.push_back(Segment {
             first: last,
@@ -159,7 +164,28 @@ impl Segments {
             known,
             is_plain,
             ending,
+            is_repeated: false,
         });
+    }
+
+    /// The thread has taken its last lock again, unseen, and will not record what it repeats.
+    pub fn repeat_section(&mut self) {
+        let section_and_gap = self.recent.iter_mut().rev().take(2);
+        section_and_gap.for_each(|segment| segment.is_repeated = true);
+    }
+
+    /// The last epoch that a record of `epoch` may stand for, if that has ended.
+    pub(crate) fn last_repeat_of(&self, epoch: Epoch) -> Option<Epoch> {
+        let epoch = match self.containing(epoch) {
+            Some(_) => epoch,
+            None => epoch.max(self.forgotten_repeat),
+        };
+        match self.containing(epoch) {
+            Some(segment) if segment.is_repeated => {
+                Some(self.from(epoch).find(|it| !it.is_repeated)?.first)
+            }
+            _ => Some(epoch),
+        }
     }
 
     pub fn containing(&self, epoch: Epoch) -> Option<&Segment> {
@@ -185,6 +211,14 @@ impl Segments {
     }
 
     fn position(&self, epoch: Epoch) -> usize {
-        self.recent.partition_point(|segment| segment.last < epoch)
+        // Most segments have one epoch, and most epochs follow each other.
+        let latest = self.recent.back().map_or(0, |segment| segment.last.0);
+        let distance = usize::try_from(latest.wrapping_sub(epoch.0)).unwrap_or(usize::MAX);
+        let guess = self.recent.len().wrapping_sub(distance).wrapping_sub(1);
+        match (self.recent.get(guess), self.recent.front()) {
+            (Some(segment), _) if (segment.first..=segment.last).contains(&epoch) => guess,
+            (_, Some(oldest)) if epoch <= oldest.last => 0,
+            _ => self.recent.partition_point(|segment| segment.last < epoch),
+        }
     }
 }

@@ -46,6 +46,16 @@ impl<'a, L: Lanes> Past<'a, L> {
         Some(())
     }
 
+    /// Adds the last access that a record of `tick` may stand for.
+    pub fn add_access(&self, set: &mut VectorClock, tick: Tick) -> Option<()> {
+        self.add_up_to(set, self.last_repeat_of(tick)?)
+    }
+
+    pub fn last_repeat_of(&self, tick: Tick) -> Option<Tick> {
+        let epoch = (self.lanes).with(tick.lane(), |lane| lane.last_repeat_of(tick.epoch()))?;
+        Some(Tick::new(tick.lane(), epoch))
+    }
+
     /// Whether our thread may have taken one of `holds`, which were held at `tick`, since then.
     pub fn took_later(&self, holds: &Holds, tick: Tick) -> bool {
         if holds.is_empty() || !self.known.knows(tick) {

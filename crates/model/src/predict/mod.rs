@@ -87,7 +87,7 @@ fn find_races(
     let past = Past::new(clock, holds, lanes)?;
     let needs = clock.needs()?;
     for tick in needs.read.beyond(&needs.closed) {
-        past.add_up_to(&mut needs.closed, tick)?;
+        past.add_access(&mut needs.closed, tick)?;
     }
     let mut races = Vec::new();
     for &earlier in suspects {
@@ -95,7 +95,7 @@ fn find_races(
         let mut other_writes =
             (suspects.iter()).filter(|other| other.wrote && other.tick != earlier.tick);
         let is_proved = !witness.knows(earlier.tick)
-            && other_writes.all(|other| past.add_up_to(&mut witness, other.tick).is_some())
+            && other_writes.all(|other| past.add_access(&mut witness, other.tick).is_some())
             && prove(&past, earlier, witness, &needs.overwritten).is_some();
         if is_proved {
             let needed = needs.closed.clone();
@@ -122,8 +122,11 @@ fn prove(
     past.complete_sections(&mut witness, left_out)?;
     if moved.is_some() {
         let mut before_writes = VectorClock::default();
-        for tick in overwritten.beyond(&witness) {
-            past.add_up_to(&mut before_writes, tick)?;
+        for tick in overwritten.beyond(&VectorClock::default()) {
+            let tick = past.last_repeat_of(tick)?;
+            if !witness.knows(tick) {
+                past.add_up_to(&mut before_writes, tick)?;
+            }
         }
         if before_writes.knows(left_out) {
             return None;

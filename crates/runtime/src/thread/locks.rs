@@ -42,8 +42,7 @@ impl Thread {
         });
         self.flush();
         if let Some(modes) = &self.detector.modes {
-            self.end_segment(Ending::Lock);
-            self.start_epoch();
+            self.tick_before_lock(address, mode);
             if modes.facts.is_unchecked(label.context()) || self.ignores(kind) {
                 self.make_lock_order(address);
             }

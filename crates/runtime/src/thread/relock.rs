@@ -4,8 +4,14 @@
 //! thread had the mutex in between, and nothing else was released, then no one can ever tell the
 //! two critical sections apart: a thread that knows the first knows the second. So the records of
 //! the first serve for both. The code between them is checked in an epoch of its own, as ever.
+//!
+//! The other modes keep it if no other lock came or went in between, so that the lock sets are the
+//! same. A prediction takes a record of the first section for an access of the last.
+
+use deadheat_model::{Ending, LockMode};
 
 use super::Thread;
+use crate::modes::Modes;
 
 const SLOTS: usize = 64;
 const CONFIDENT: u8 = 2;
@@ -53,19 +59,45 @@ impl Thread {
         } else {
             self.start_epoch();
         }
-        // The other modes do tell the two sections apart.
-        self.relock.last_unlock = self.detector.modes.is_none().then_some((mutex, version));
+        // In fast mode other threads evict lines from the filter, and would miss what is set aside.
+        self.relock.last_unlock = self.owners().is_none().then_some((mutex, version));
+    }
+
+    /// In the other modes, a lock starts an epoch. The filter waits for [`Self::note_relock`] if it may be kept.
+    #[inline(never)]
+    pub(super) fn tick_before_lock(&mut self, mutex: usize, mode: LockMode) {
+        self.end_segment(Ending::Lock);
+        match self.relock.last_unlock {
+            Some((last, _)) if last == mutex && mode == LockMode::Exclusive => self.advance_clock(),
+            _ => self.start_epoch(),
+        }
+    }
+
+    #[inline(never)]
+    fn finish_lock_in_mode(&mut self, modes: &Modes, is_kept: bool) {
+        if !is_kept {
+            self.relock.give_up();
+            self.filter.clear();
+            self.rewind_log();
+        } else if self.checker.clock.predicts() {
+            let lane = self.checker.clock.now().lane();
+            modes.lanes.own(lane).lock().repeat_section();
+        }
     }
 
     /// The thread has locked `mutex`, and found it at `version`. The log is checked.
     #[inline]
     pub(super) fn note_relock(&mut self, mutex: usize, version: u32) {
+        let mut is_kept = false;
         if self.relock.last_unlock == Some((mutex, version)) {
             self.relock.last_unlock = None;
             let confidence = self.relock.confidence(mutex);
             *confidence = CERTAIN.min(*confidence + 1);
-            self.filter.take_back();
+            is_kept = self.filter.take_back();
             self.rewind_log();
+        }
+        if let Some(modes) = &self.detector.modes {
+            self.finish_lock_in_mode(modes, is_kept);
         }
     }
 }

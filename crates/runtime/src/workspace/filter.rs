@@ -172,12 +172,14 @@ impl Filter {
     }
 
     /// Undoes [`Self::set_aside`], unless the filter was cleared since. The log must be checked.
-    pub fn take_back(&mut self) {
-        if let Some(SetAside { bytes, generation }) = self.set_aside.take() {
-            self.clear_logged();
-            self.control.set_filter_bytes(bytes);
-            self.generation = generation;
-        }
+    pub fn take_back(&mut self) -> bool {
+        let Some(SetAside { bytes, generation }) = self.set_aside.take() else {
+            return false;
+        };
+        self.clear_logged();
+        self.control.set_filter_bytes(bytes);
+        self.generation = generation;
+        true
     }
 
     /// Makes the next access to these bytes count as new. The log must be checked, and this may

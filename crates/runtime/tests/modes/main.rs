@@ -15,7 +15,7 @@ use proptest::test_runner::{Config, RngSeed, TestCaseResult, TestRunner};
 use proptest::{prop_assert, prop_assert_eq};
 
 use rig::Rig;
-use trace::{Op, Trace, observed_races, traces, without_observed_races};
+use trace::{Op, Trace, observed_races, relocking_traces, traces, without_observed_races};
 
 /// `PROPTEST_CASES` sets the length of a longer search.
 fn for_all(
@@ -70,9 +70,21 @@ fn fast_follows_the_paper() {
     follows_the_paper(&Rig::new(Mode::Fast, false, 0), true, 3);
 }
 
-fn predicts_only_what_can_happen(rig: &Rig, seed: u64) {
+/// A repeat that is not recorded cannot take the place of an access between the sections.
+#[test]
+fn hybrid_with_a_kept_filter_loses_no_race_and_invents_none() {
+    let rig = Rig::new(Mode::Hybrid, true, 0).relocking();
+    for_all(relocking_traces(5), 7, |trace| {
+        let found: BTreeSet<_> = rig.play(&trace).iter().map(|it| it.variable).collect();
+        prop_assert!(found.is_superset(&paper::racy_variables(&trace, false)));
+        prop_assert!(found.is_subset(&paper::racy_by_definition(&trace)));
+        Ok(())
+    });
+}
+
+fn predicts_only_what_can_happen(rig: &Rig, traces: impl Strategy<Value = Trace>, seed: u64) {
     let (racy, found) = (Cell::new(0), Cell::new(0));
-    for_all(traces(10).prop_map(without_observed_races), seed, |trace| {
+    for_all(traces.prop_map(without_observed_races), seed, |trace| {
         let reports = rig.play(&trace);
         for report in &reports {
             prop_assert_eq!(report.certainty, Certainty::Predicted);
@@ -90,12 +102,18 @@ fn predicts_only_what_can_happen(rig: &Rig, seed: u64) {
 
 #[test]
 fn predict_keeps_its_guarantee() {
-    predicts_only_what_can_happen(&Rig::new(Mode::Predict, false, 0), 4);
+    predicts_only_what_can_happen(&Rig::new(Mode::Predict, false, 0), traces(10), 4);
 }
 
 #[test]
 fn predict_keeps_its_guarantee_in_batches_with_long_clocks() {
-    predicts_only_what_can_happen(&Rig::new(Mode::Predict, true, 70), 5);
+    predicts_only_what_can_happen(&Rig::new(Mode::Predict, true, 70), traces(10), 5);
+}
+
+#[test]
+fn predict_keeps_its_guarantee_with_a_kept_filter() {
+    let rig = Rig::new(Mode::Predict, true, 0).relocking();
+    predicts_only_what_can_happen(&rig, relocking_traces(5), 8);
 }
 
 #[test]

@@ -41,6 +41,19 @@ impl State {
         }
     }
 
+    /// The definition of a race, with no segment ever dropped from the sets.
+    fn add_and_compare(&mut self, is_write: bool, segment: &Segment) -> bool {
+        let (set, locks) = match is_write {
+            true => (&mut self.writers, &segment.writer_locks),
+            false => (&mut self.readers, &segment.reader_locks),
+        };
+        set.push(segment.clone());
+        let writes = self.writers.iter().map(|old| (old, &old.writer_locks));
+        let reads = self.readers.iter().map(|old| (old, &old.reader_locks));
+        (writes.chain(reads.filter(|_| is_write)))
+            .any(|(old, held)| !old.precedes_or_is(segment) && held.is_disjoint(locks))
+    }
+
     fn is_race(&self) -> bool {
         self.writers.iter().enumerate().any(|(index, first)| {
             let locks = &first.writer_locks;
@@ -56,6 +69,25 @@ impl State {
 
 /// Each variable has a cache line to itself.
 pub fn racy_variables(trace: &[(usize, Op)], fast: bool) -> BTreeSet<usize> {
+    replay(trace, |state, thread, is_write, segment| {
+        state.is_shared |= *state.first_thread.get_or_insert(thread) != thread;
+        if state.is_shared || !fast {
+            state.handle_read_or_write(is_write, segment);
+        }
+        state.is_race()
+    })
+}
+
+pub fn racy_by_definition(trace: &[(usize, Op)]) -> BTreeSet<usize> {
+    replay(trace, |state, _, is_write, segment| {
+        state.add_and_compare(is_write, segment)
+    })
+}
+
+fn replay(
+    trace: &[(usize, Op)],
+    races: impl Fn(&mut State, usize, bool, &Segment) -> bool,
+) -> BTreeSet<usize> {
     let mut current: [Segment; THREADS] = std::array::from_fn(|id| Segment {
         id,
         ..Segment::default()
@@ -66,12 +98,9 @@ pub fn racy_variables(trace: &[(usize, Op)], fast: bool) -> BTreeSet<usize> {
     for (&(thread, op), next_id) in trace.iter().zip(THREADS..) {
         let segment = &mut current[thread];
         if let Some((variable, is_write)) = op.access() {
-            let state = &mut states[variable];
-            state.is_shared |= *state.first_thread.get_or_insert(thread) != thread;
-            if state.is_shared || !fast {
-                state.handle_read_or_write(is_write, segment);
-                racy.extend(state.is_race().then_some(variable));
-            }
+            racy.extend(
+                races(&mut states[variable], thread, is_write, segment).then_some(variable),
+            );
             continue;
         }
         segment.past.insert(segment.id);

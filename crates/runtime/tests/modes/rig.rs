@@ -4,10 +4,11 @@ use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::AtomicU64;
 
+use deadheat_model::LockMode::Exclusive;
 use deadheat_model::{AccessKind, Certainty, MemoryOrder, Mode};
 use deadheat_runtime::{Detector, Host, Race, Settings, Site, ThreadHandle, Verdict};
 
-use crate::trace::{Op, THREADS};
+use crate::trace::{OBJECTS, Op, THREADS};
 
 const BASE: usize = 1 << 40;
 const LINE: usize = 64;
@@ -53,6 +54,7 @@ impl Host for Collector {
 pub struct Rig {
     collector: &'static Collector,
     root: ThreadHandle,
+    relocks: bool,
 }
 
 impl Rig {
@@ -68,13 +70,33 @@ impl Rig {
         for _ in 0..idle_threads {
             root.enter().unwrap().spawn(Site::new(1));
         }
-        Self { collector, root }
+        Self {
+            collector,
+            root,
+            relocks: false,
+        }
+    }
+
+    /// Each thread first learns that its locks are taken again unseen, and so keeps its filter.
+    pub fn relocking(self) -> Self {
+        Self {
+            relocks: true,
+            ..self
+        }
     }
 
     pub fn play(&self, trace: &[(usize, Op)]) -> Vec<Report> {
         self.root.enter().unwrap().forget(BASE..BASE + 4096);
         let threads = [(); THREADS].map(|()| self.root.enter().unwrap().spawn(Site::new(1)));
-        for (step, &(thread, op)) in trace.iter().enumerate() {
+        let practice = (0..THREADS).flat_map(|thread| {
+            let section = |n| [Op::Lock(n, Exclusive), Op::Unlock(n, Exclusive)].repeat(4);
+            (0..2)
+                .flat_map(section)
+                .chain([Op::Signal(OBJECTS)])
+                .map(move |op| (thread, op))
+        });
+        let practice = practice.filter(|_| self.relocks).map(|step| (0, step));
+        for (step, (thread, op)) in practice.chain(trace.iter().copied().enumerate()) {
             let (mut thread, site) = (
                 threads[thread].enter().unwrap(),
                 Site::new(FIRST_SITE + step),

@@ -69,7 +69,27 @@ fn wish() -> impl Strategy<Value = Wish> {
 
 /// Threads take up to `turns` turns of a few steps. Steps that would block are left out.
 pub fn traces(turns: usize) -> impl Strategy<Value = Trace> {
-    vec((0..THREADS, vec(wish(), 1..7)), 2..=turns).prop_map(|turns| {
+    granted(vec(wish(), 1..7), turns)
+}
+
+/// In half of the turns a thread takes one lock several times in a row.
+pub fn relocking_traces(turns: usize) -> impl Strategy<Value = Trace> {
+    let access = || {
+        let kinds: &[fn(usize) -> Op] = &[Op::Read, Op::Write, Op::Update];
+        (select(kinds), 0..VARIABLES).prop_map(|(kind, variable)| Wish::Do(kind(variable)))
+    };
+    let sections = vec((vec(access(), 0..3), vec(access(), 0..2)), 2..4);
+    let again = (select(&[0, 0, 1]), sections).prop_map(|(lock, sections)| {
+        let lock = Wish::Do(Op::Lock(lock, LockMode::Exclusive));
+        let unlock = Wish::Unlock { latest: true };
+        let section = |(inside, after)| [vec![lock], inside, vec![unlock], after].concat();
+        sections.into_iter().flat_map(section).collect()
+    });
+    granted(prop_oneof![again, vec(wish(), 1..7)], turns)
+}
+
+fn granted(turn: impl Strategy<Value = Vec<Wish>>, turns: usize) -> impl Strategy<Value = Trace> {
+    vec((0..THREADS, turn), 2..=turns).prop_map(|turns| {
         let mut trace = Trace::new();
         let mut held: Vec<(usize, usize, LockMode)> = Vec::new();
         for (thread, wishes) in turns {
