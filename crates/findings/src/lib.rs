@@ -13,6 +13,7 @@ pub mod go;
 mod json;
 mod key;
 mod memory;
+mod openmp;
 mod race;
 mod rust;
 mod source;

@@ -31,6 +31,7 @@ mod loader;
 mod misuse;
 mod objects;
 mod obligations;
+mod openmp;
 mod options;
 mod process;
 mod report;

@@ -40,6 +40,17 @@ pub trait Host: Sync {
         false
     }
 
+    /// The extent of the object at `address`, if `thread` has no more claim to it than the rest of
+    /// its team.
+    fn shared_extent(&self, _: &Detector, _: ThreadId, _address: usize) -> Option<Range<usize>> {
+        None
+    }
+
+    /// Whether `address` is in a global variable that has no room for a value for each thread.
+    fn is_lone_variable(&self, _address: usize) -> bool {
+        false
+    }
+
     /// Is told of each race that no verdict so far covers, one race at a time.
     fn race(&self, detector: &Detector, race: &Race) -> Verdict;
 

@@ -44,7 +44,7 @@ pub use race::{
 pub use site::Site;
 pub use sync::{Facts, SyncKind, Trait};
 pub use thread::{
-    Abandoned, Called, Entered, Exchange, Finished, Holding, Ignorable, Inversion, Parked, Task,
-    Thread, ThreadHandle,
+    Abandoned, Called, Entered, Exchange, Finished, Gate, Holding, Ignorable, Inversion, Parked,
+    Seat, Strand, Task, Thread, ThreadHandle,
 };
 pub use workspace::control;

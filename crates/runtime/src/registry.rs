@@ -18,6 +18,9 @@ const CANDIDATES: usize = 64;
 /// Beyond this many free lanes that no creator can use, one is taken by force.
 const MAX_FREE_LANES: usize = 1 << 14;
 
+/// Tasks take no new lane beyond this many, so that they never cause one to be taken by force.
+const MAX_LANES_FOR_STRANDS: u32 = 1 << 13;
+
 pub(crate) struct Record {
     pub created: Option<(ThreadId, ContextId)>,
     /// The epoch that its creation ended in the creator.
@@ -47,6 +50,8 @@ pub(crate) struct Registry {
     pub merged_threads: u64,
     finished: VecDeque<ThreadId>,
     lanes: u32,
+    /// Where in `free_lanes` the last task looked.
+    cursor: usize,
 }
 
 impl Registry {
@@ -105,6 +110,25 @@ impl Registry {
         if self.lanes == 1 << Lane::BITS {
             crate::os::fatal("over four million threads are alive or not yet joined");
         }
+        self.new_lane()
+    }
+
+    /// A lane for a task that starts from what it `knows`.
+    pub fn lane_for_strand(&mut self, mut knows: impl FnMut(Tick) -> bool) -> Option<FreeLane> {
+        let length = self.free_lanes.len();
+        // The latest are known after a wait for children, and any after a barrier.
+        self.cursor = (self.cursor + CANDIDATES / 2) % length.max(1);
+        let latest = (0..length).rev().take(CANDIDATES / 2);
+        let others = (self.cursor..length).take(CANDIDATES / 2);
+        let last_release = |&index: &usize| self.free_lanes[index].last_release;
+        let usable = latest.chain(others).filter(|it| knows(last_release(it)));
+        match usable.min_by_key(|it| last_release(it).lane()) {
+            Some(index) => Some(self.free_lanes.swap_remove(index)),
+            None => (self.lanes < MAX_LANES_FOR_STRANDS).then(|| self.new_lane()),
+        }
+    }
+
+    fn new_lane(&mut self) -> FreeLane {
         self.lanes += 1;
         let last_release = Tick::new(Lane(self.lanes - 1), Tick::ORIGIN.epoch());
         FreeLane {

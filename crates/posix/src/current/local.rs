@@ -62,6 +62,8 @@ pub struct Local {
     /// The signal whose handler may be running, and the one that the thread is sending.
     pub handling: Cell<c_int>,
     pub sending: Cell<c_int>,
+    /// Room for what the OpenMP module keeps.
+    pub openmp: [Cell<usize>; 6],
 }
 
 // An `Entered` is a reference, so with no room for a tag, `None` can only be zero.

@@ -10,7 +10,7 @@ use super::{allocators, futex, glib, glib_counts};
 use crate::current;
 use crate::intercept::{Instruction, Route, divert_imports, hook_functions};
 use crate::loader::{Import, Loaded, SystemCode};
-use crate::{cxx, hosted, options, translated};
+use crate::{cxx, hosted, openmp, options, translated};
 
 #[derive(Clone, Copy)]
 pub enum Kind {
@@ -139,6 +139,9 @@ impl Libraries {
 
     /// Where calls through `import` must go, if not straight to their function.
     fn route(&self, importer: &Loaded, import: &Import) -> Option<Route> {
+        if let Some(route) = openmp::route(importer, import) {
+            return Some(route);
+        }
         let defines = |library: &&Library| library.loaded.object.function(import.name()).is_some();
         let is_futex = |library: &&Library| matches!(library.kind, Kind::HasFutexLocks(_));
         let string_route = cxx::shared_string_route(import);
@@ -160,10 +163,7 @@ impl Libraries {
             Kind::HasFutexLocks(boundary) => Some(boundary.route()),
             _ => string_route.filter(|_| is_standard(loaded)),
         };
-        route.map(|mut route| {
-            route.original = original;
-            route
-        })
+        route.map(|route| route.to(original))
     }
 }
 
@@ -181,6 +181,9 @@ fn take_on(loaded: &Loaded) -> Kind {
     }
     if is_standard(loaded) {
         cxx::hook_llvm_library(loaded);
+        return Kind::Understood;
+    }
+    if openmp::take_on(loaded) {
         return Kind::Understood;
     }
     if object.is_checked() {

@@ -7,7 +7,7 @@ use core::mem::{offset_of, transmute};
 use super::Call;
 use super::x86_64::Caller;
 
-/// Its arguments and its result are integers or pointers, and the arguments are at most six.
+/// Its arguments and its result are integers or pointers.
 pub struct Hook {
     pub symbols: &'static [&'static str],
     /// The name in reports, if that is not the symbol.
@@ -34,6 +34,14 @@ impl Hook {
         self
     }
 
+    /// The route for the function of this name, if one of `hooks` is for it.
+    pub fn find(hooks: &'static [Self], name: &str) -> Option<Route> {
+        hooks.iter().find_map(|hook| {
+            let symbol = hook.symbols.iter().find(|&&symbol| symbol == name)?;
+            Some(hook.route(symbol))
+        })
+    }
+
     pub fn route(&'static self, symbol: &'static &'static str) -> Route {
         Route {
             entry: arrive as *const () as usize,
@@ -57,6 +65,10 @@ pub struct Route {
 const _: () = assert!(offset_of!(Route, entry) == 0);
 
 impl Route {
+    pub fn to(self, original: usize) -> Self {
+        Self { original, ..self }
+    }
+
     /// For an entry that deals with the registers itself.
     pub fn raw(entry: unsafe extern "C" fn(), channel: usize) -> Self {
         Self {
@@ -72,7 +84,9 @@ impl Route {
 #[derive(Clone, Copy)]
 pub struct Invocation {
     pub call: Call,
+    /// Those in registers.
     pub arguments: [usize; 6],
+    stack: *const usize,
     original: usize,
 }
 
@@ -88,6 +102,78 @@ impl Invocation {
         // SAFETY: the caller's contract. A function ignores the registers that it has no use for.
         unsafe { transmute::<usize, Function>(self.original)(a, b, c, d, e, f) }
     }
+
+    pub fn original(&self) -> usize {
+        self.original
+    }
+
+    /// An argument after the sixth.
+    ///
+    /// # Safety
+    /// The caller's frame reaches that far.
+    pub unsafe fn stacked(&self, index: usize) -> usize {
+        // SAFETY: the caller's contract.
+        unsafe { self.stack.add(index).read() }
+    }
+
+    /// Like [`Self::proceed`], for a function with `count` more arguments.
+    #[inline]
+    pub unsafe fn proceed_with(&self, count: usize) -> usize {
+        // SAFETY: the caller's contract.
+        unsafe { self.proceed_on(core::slice::from_raw_parts(self.stack, count)) }
+    }
+
+    /// The same, with other values for them.
+    #[inline]
+    pub unsafe fn proceed_on(&self, stacked: &[usize]) -> usize {
+        // SAFETY: the caller's contract.
+        unsafe {
+            call(
+                &self.arguments,
+                stacked.as_ptr(),
+                stacked.len(),
+                self.original,
+            )
+        }
+    }
+}
+
+#[unsafe(naked)]
+unsafe extern "C" fn call(
+    registers: &[usize; 6],
+    stacked: *const usize,
+    count: usize,
+    function: usize,
+) -> usize {
+    naked_asm!(
+        ".cfi_startproc",
+        "push rbp",
+        ".cfi_def_cfa_offset 16",
+        ".cfi_offset rbp, -16",
+        "mov rbp, rsp",
+        ".cfi_def_cfa_register rbp",
+        "mov r11, rcx",
+        // An odd count would misalign the stack.
+        "test dl, 1",
+        "jz 3f",
+        "push rax",
+        "2: push [rsi + 8 * rdx - 8]",
+        "dec rdx",
+        "3: test rdx, rdx",
+        "jnz 2b",
+        "mov rsi, [rdi + 8]",
+        "mov rdx, [rdi + 16]",
+        "mov rcx, [rdi + 24]",
+        "mov r8, [rdi + 32]",
+        "mov r9, [rdi + 40]",
+        "mov rdi, [rdi]",
+        "xor eax, eax",
+        "call r11",
+        "leave",
+        ".cfi_def_cfa rsp, 8",
+        "ret",
+        ".cfi_endproc",
+    )
 }
 
 #[unsafe(naked)]
@@ -96,6 +182,8 @@ unsafe extern "C" fn arrive() {
         ".cfi_startproc",
         "movq xmm0, [rsp]",
         "movq xmm1, r11",
+        "lea r11, [rsp + 8]",
+        "movq xmm2, r11",
         "jmp {}",
         ".cfi_endproc",
         sym invoke
@@ -106,6 +194,7 @@ unsafe extern "C" fn arrive() {
 unsafe extern "C" fn invoke(
     caller: Caller,
     route: Caller,
+    stack: Caller,
     a: usize,
     b: usize,
     c: usize,
@@ -120,6 +209,7 @@ unsafe extern "C" fn invoke(
         (hook.run)(Invocation {
             call: Call::new(caller.address(), name),
             arguments: [a, b, c, d, e, f],
+            stack: stack.address() as *const usize,
             original: route.original,
         })
     }

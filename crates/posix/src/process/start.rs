@@ -6,7 +6,7 @@ use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use deadheat_options::{Deadlocks, Mode, Options, witness};
 use deadheat_runtime::{
-    Detector, History, Host, Race, Settings, Site, Thread, Verdict, sampling::SCHEDULE,
+    Detector, History, Host, Race, Settings, Site, Thread, ThreadId, Verdict, sampling::SCHEDULE,
 };
 use rustix::process::{Resource, getrlimit};
 
@@ -16,8 +16,8 @@ use crate::current::{self, process};
 use crate::intercept::intercept;
 use crate::loader::{self, SystemCode};
 use crate::{
-    annotations, arch, cxx, fatal, foreign, heap, hosted, kernel, misuse, obligations, options,
-    report, schedule, signals, translated, waits,
+    annotations, arch, cxx, fatal, foreign, heap, hosted, kernel, misuse, obligations, openmp,
+    options, report, schedule, signals, translated, waits,
 };
 
 type Strings = *mut *mut c_char;
@@ -123,7 +123,20 @@ struct Process;
 
 impl Host for Process {
     fn unwind(&self, site: usize, stack: Range<usize>, visit: &mut dyn FnMut(usize) -> bool) {
-        arch::unwind(site, stack, visit);
+        openmp::logical(site, visit, |visit| arch::unwind(site, stack, visit));
+    }
+
+    fn shared_extent(
+        &self,
+        detector: &Detector,
+        thread: ThreadId,
+        at: usize,
+    ) -> Option<Range<usize>> {
+        openmp::shared_extent(detector, thread, at, report::static_data)
+    }
+
+    fn is_lone_variable(&self, address: usize) -> bool {
+        report::static_data(address).is_some_and(|memory| openmp::is_lone_variable(&memory))
     }
 
     fn minds_race_on(&self, bytes: Range<usize>) -> bool {

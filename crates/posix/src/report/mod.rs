@@ -18,7 +18,7 @@ use deadheat_findings::Kind;
 use deadheat_report::{Describer, Fingerprint, Printer, Reporter};
 use deadheat_runtime::{Detector, Race, Verdict};
 
-pub use self::names::{remember_library, with as with_names};
+pub use self::names::{remember_library, static_data, with as with_names};
 pub use self::program::{ThisProgram, die};
 pub use self::services::print_call;
 use crate::current::uncancellable;

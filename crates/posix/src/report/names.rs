@@ -10,7 +10,7 @@ use deadheat_runtime::Mutex;
 use deadheat_symbols::{Symbolizer, library_name, on_large_stack};
 
 use super::interpreted;
-use crate::translated;
+use crate::{openmp, translated};
 
 /// `_start` is a dozen instructions.
 const ENTRY_CODE_BYTES: usize = 48;
@@ -35,6 +35,11 @@ pub fn with<R>(work: impl FnOnce(&mut ElfNames) -> R) -> R {
 /// For a library that has just been loaded. Call it inside the runtime.
 pub fn remember_library(address: usize) {
     with(|names| names.0.remember(address));
+}
+
+/// Call it inside the runtime.
+pub fn static_data(address: usize) -> Option<Memory> {
+    with(|names| names.0.static_data(address))
 }
 
 /// # Safety
@@ -66,16 +71,22 @@ impl Names for ElfNames {
             .frames
             .iter()
             .filter_map(|address| address.checked_sub(1));
-        let mut calls: Vec<_> = calls.filter(|call| !is_ours(call)).collect();
+        let mut calls: Vec<_> = calls
+            .filter(|call| !is_ours(call) && !openmp::contains(*call))
+            .collect();
         // Dropped unnamed, since libc's debug info may be installed and is slow to unpack.
         while calls.len() > 1 && calls.pop_if(|call| is_start_up(*call)).is_some() {}
-        let frames = calls
-            .into_iter()
-            .flat_map(|call| interpreted::frames(call + 1).unwrap_or_else(|| self.0.frames(call)));
         let mut named = Stack {
-            frames: frames.collect(),
+            frames: Vec::new(),
             truncated: stack.truncated,
         };
+        for call in calls {
+            match openmp::construct_at(call + 1) {
+                Some(construct) => named.end_construct(construct),
+                None => (named.frames)
+                    .extend(interpreted::frames(call + 1).unwrap_or_else(|| self.0.frames(call))),
+            }
+        }
         named.drop_rust_start_up();
         named
     }

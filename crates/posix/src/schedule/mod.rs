@@ -108,6 +108,14 @@ pub fn before_futex(operation: c_int, is_timed: bool) {
     }
 }
 
+/// The thread is about to wait where we cannot see. It counts as waiting until its next point.
+#[inline(always)]
+pub fn idle() {
+    if is_on() {
+        show(Activity::Waiting);
+    }
+}
+
 fn show(activity: Activity) {
     own::with(|runner, _| runner.status.set(activity));
 }
@@ -120,7 +128,7 @@ pub fn spawned(parent: &Thread, child: ThreadId) {
     }
 }
 
-/// A new thread is about to run the program's code.
+/// A new thread, or one that was [idle], is about to run the program's code.
 #[inline(always)]
 pub fn thread_starts() {
     if is_on() {

@@ -35,6 +35,10 @@ impl LockHistory {
         self.count.store(count + 1, Relaxed);
     }
 
+    pub fn count(&self) -> usize {
+        self.count.load(Relaxed)
+    }
+
     /// The locks taken in `context` up to `epoch`, latest first.
     pub fn taken(&self, context: ContextId, epoch: Epoch) -> impl Iterator<Item = usize> {
         self.latest_first()

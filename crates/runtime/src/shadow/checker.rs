@@ -6,7 +6,7 @@
 
 use alloc::vec::Vec;
 
-use deadheat_model::{Certainty, Epoch, ThreadClock};
+use deadheat_model::{Certainty, Epoch, ThreadClock, Tick};
 
 use super::list::{List, SHEET};
 use crate::epochs::Epochs;
@@ -47,6 +47,13 @@ impl Conflict {
     }
 }
 
+/// A thread's own epochs from `first` on, which do not count as coming before its epoch `now`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Turns {
+    pub first: Epoch,
+    pub now: Epoch,
+}
+
 /// What one thread brings to the shadow, and takes away from it.
 pub(crate) struct Checker {
     pub clock: ThreadClock,
@@ -55,6 +62,7 @@ pub(crate) struct Checker {
     pub proxies_met: Vec<Conflict>,
     /// Conflicts that happens-before orders, but the mode is not sure of.
     pub hidden: Vec<Conflict>,
+    pub turns: Option<Turns>,
     /// Accesses that were on record already. Many of them mean that the filter is too small.
     pub repeats: usize,
     /// Roughly, how many lists this thread has made.
@@ -74,6 +82,7 @@ impl Checker {
             conflicts: Vec::new(),
             proxies_met: Vec::new(),
             hidden: Vec::new(),
+            turns: None,
             repeats: 0,
             lists_made: 0,
             uses_replicas: false,
@@ -96,6 +105,34 @@ impl Checker {
         core::mem::swap(&mut self.clock, clock);
         self.horizon = Self::first_horizon(&self.clock);
         self.clock.repeat_news();
+    }
+
+    pub fn open_turns(&mut self, turns: Turns) {
+        self.turns = Some(turns);
+        self.set_own_horizon(Epoch(turns.first.0 - 1));
+    }
+
+    pub fn close_turns(&mut self) {
+        if self.turns.take().is_some() {
+            self.set_own_horizon(Epoch(FIRST_SLOW_EPOCH.0 - 1));
+        }
+    }
+
+    fn set_own_horizon(&mut self, last: Epoch) {
+        let lane = self.clock.now().lane().index();
+        if let Some(horizon) = self.horizon.0.get_mut(lane) {
+            *horizon = Stamp::last_of(last.min(Epoch(FIRST_SLOW_EPOCH.0 - 1))).0;
+        }
+    }
+
+    #[inline]
+    fn is_earlier_turn(&self, stamp: Stamp) -> bool {
+        self.turns.is_some_and(|Turns { first, now }| {
+            let (own, epoch) = (self.clock.now(), stamp.epoch());
+            own.epoch() == now
+                && (first..now).contains(&epoch)
+                && self.epochs.tick(epoch) == Tick::new(own.lane(), epoch)
+        })
     }
 
     /// Brings the horizon up to the clock. One that lags only costs time.
@@ -192,7 +229,9 @@ impl Checker {
                 previous,
                 certainty: Certainty::Observed,
             };
-            if current.is_allocation() || self.is_sure_of(previous) {
+            if conflicts && !current.is_allocation() && self.is_earlier_turn(previous) {
+                self.conflicts.push(conflict(previous));
+            } else if current.is_allocation() || self.is_sure_of(previous) {
                 // It is ordered before us in every mode.
             } else if self.follows(previous) {
                 self.hidden.extend(conflicts.then(|| conflict(previous)));

@@ -16,7 +16,7 @@ use core::ops::Range;
 
 use self::batch::CheckBatch;
 pub(crate) use self::batch::{Batch, SHORT};
-pub(crate) use self::checker::{Checker, Conflict};
+pub(crate) use self::checker::{Checker, Conflict, Turns};
 use self::lines::{LineAccess, Lines};
 use self::range::Sweep;
 pub(crate) use self::tree::{LINE, PAGE, SPAN};

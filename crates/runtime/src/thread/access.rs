@@ -82,6 +82,9 @@ impl Thread {
         if self.detector.watching.load(Relaxed) {
             self.show(label, range.clone());
         }
+        if self.sharing.is_some() {
+            self.look_over_range(range.clone());
+        }
         self.record_range(range, Stamp::new(epoch, label));
         self.after_check();
     }

@@ -98,6 +98,7 @@ impl Detector {
             lock_history: None,
             ignoring: Ignoring::default(),
             twin: Default::default(),
+            sharing: None,
             stack: 0..0,
             retired: false,
         });

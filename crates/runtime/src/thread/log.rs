@@ -24,7 +24,7 @@ impl Thread {
     }
 
     #[inline]
-    fn check_logged(&mut self) {
+    pub(super) fn check_logged(&mut self) {
         if self.control().logged().len() > self.checked {
             self.check_log();
         }
@@ -33,6 +33,9 @@ impl Thread {
     fn check_log(&mut self) {
         if self.detector.watching.load(Relaxed) {
             self.show_log();
+        }
+        if self.sharing.is_some() {
+            self.look_over_log();
         }
         let logged = self.control().logged();
         let accesses = logged[self.checked..].iter().map(|entry| {

@@ -104,6 +104,12 @@ impl Thread {
         self.forget_syncs(range);
     }
 
+    /// The same, for memory that holds no sync object that matters.
+    pub fn forget_data(&mut self, range: Range<usize>) {
+        self.forget_logged(range.clone());
+        self.forget_accesses(range);
+    }
+
     #[inline]
     pub(super) fn forget_accesses(&mut self, range: Range<usize>) {
         match self.owners() {

@@ -22,10 +22,11 @@ mod ownership;
 mod pause;
 mod relock;
 mod reporting;
+mod sharing;
 mod tasks;
 mod watch;
 
-use alloc::{sync::Arc, vec::Vec};
+use alloc::{boxed::Box, sync::Arc, vec::Vec};
 use core::ops::Range;
 
 use deadheat_model::{Ending, Fences, Tick};
@@ -38,6 +39,7 @@ pub use self::ignoring::Ignorable;
 pub use self::life::Finished;
 pub use self::lock_order::Inversion;
 pub(crate) use self::lock_order::LockOrder;
+pub use self::sharing::{Gate, Seat, Strand};
 pub(crate) use self::tasks::Roster;
 pub use self::tasks::{Exchange, Task};
 use self::{ignoring::Ignoring, locks::Held, relock::Relock};
@@ -71,6 +73,8 @@ pub struct Thread {
     lock_history: Option<Arc<LockHistory>>,
     ignoring: Ignoring,
     twin: freed::Twin,
+    /// `None` until the thread joins a team.
+    sharing: Option<Box<sharing::Sharing>>,
     stack: Range<usize>,
     /// The thread has ended, and its control block waits for another.
     retired: bool,

@@ -19,6 +19,9 @@ impl Thread {
         self.excuse_conflicts();
         let mut conflicts = core::mem::take(&mut self.checker.conflicts);
         for conflict in conflicts.drain(..) {
+            let Some(conflict) = self.judge_sharing(conflict) else {
+                continue;
+            };
             self.depend_on_racing_write(conflict.previous);
             (self.detector).report(conflict, |race| self.add_own_knowledge(conflict, race));
         }
