@@ -10,6 +10,7 @@ pub enum Need {
     Cxx,
     Clang,
     Go,
+    Fortran,
 }
 
 impl Need {
@@ -19,20 +20,29 @@ impl Need {
             Self::Cxx => "C++",
             Self::Clang => "the tuned path, which is faster and needs clang 16 or newer",
             Self::Go => "Go",
+            Self::Fortran => "Fortran",
         }
     }
 }
 
 /// A manager's program, its words for installing, and its packages in the order of [`Need`].
-const MANAGERS: [(&str, &str, [&str; 4]); 4] = [
+const MANAGERS: [(&str, &str, [&str; 5]); 4] = [
     (
         "apt-get",
         "install",
-        ["gcc libc6-dev", "g++", "clang", "golang-go"],
+        ["gcc libc6-dev", "g++", "clang", "golang-go", "gfortran"],
     ),
-    ("dnf", "install", ["gcc", "gcc-c++", "clang", "golang"]),
-    ("zypper", "install", ["gcc", "gcc-c++", "clang", "go"]),
-    ("pacman", "-S", ["gcc", "gcc", "clang", "go"]),
+    (
+        "dnf",
+        "install",
+        ["gcc", "gcc-c++", "clang", "golang", "gcc-gfortran"],
+    ),
+    (
+        "zypper",
+        "install",
+        ["gcc", "gcc-c++", "clang", "go", "gcc-fortran"],
+    ),
+    ("pacman", "-S", ["gcc", "gcc", "clang", "go", "gcc-fortran"]),
 ];
 
 pub fn install_command(need: Need) -> String {

@@ -1,4 +1,4 @@
-//! `deadheat cc` and `deadheat c++`.
+//! `deadheat cc`, `deadheat c++` and `deadheat fc`.
 
 use std::{ffi::OsString, process::ExitCode};
 

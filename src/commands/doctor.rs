@@ -34,6 +34,14 @@ int main(void) {
   return pthread_join(thread, NULL);
 }
 ";
+const RACY_FORTRAN: &str = "\
+program race
+  integer :: shared = 0
+  !$omp parallel num_threads(2)
+  shared = shared + 1
+  !$omp end parallel
+end program
+";
 const RACY_LINE: u32 = 4;
 
 pub fn command() -> clap::Command {
@@ -71,6 +79,7 @@ pub fn run() -> Result<ExitCode> {
             compilers.push(other);
         }
     }
+    examine_fortran(&cache, &mut needs, out)?;
     super::doctor_rust::examine(&cache, out)?;
     super::doctor_go::examine(out)?;
 
@@ -147,12 +156,33 @@ fn examine(
     Ok(healthy)
 }
 
-fn write_source(scratch: &Scratch, language: Language) -> Result<&'static str> {
-    let (name, tail) = match language {
-        Language::C => ("race.c", ""),
-        Language::Cxx => ("race.cc", "#include <string>\nstd::string text(99, 'x');\n"),
+/// Few users have Fortran, so its absence is no failure.
+fn examine_fortran(cache: &Cache, needs: &mut Vec<Need>, out: &mut impl Write) -> Result<()> {
+    let Ok(compiler) = toolchain::choose(Language::Fortran, cache) else {
+        needs.push(Need::Fortran);
+        return Ok(());
     };
-    fs::write(scratch.path().join(name), [RACY_PROGRAM, tail].concat())?;
+    writeln!(out, "For Fortran: {compiler}")?;
+    match find_a_race(&compiler, Settings::from_environment()?, cache) {
+        Ok(()) => writeln!(out, "  ok      found a planted race in OpenMP")?,
+        Err(error) => writeln!(out, "  FAILED  {error:#}")?,
+    }
+    Ok(())
+}
+
+fn write_source(scratch: &Scratch, language: Language) -> Result<&'static str> {
+    let (name, text) = match language {
+        Language::C => ("race.c", [RACY_PROGRAM, ""]),
+        Language::Cxx => (
+            "race.cc",
+            [
+                RACY_PROGRAM,
+                "#include <string>\nstd::string text(99, 'x');\n",
+            ],
+        ),
+        Language::Fortran => ("race.f90", [RACY_FORTRAN, ""]),
+    };
+    fs::write(scratch.path().join(name), text.concat())?;
     Ok(name)
 }
 
@@ -161,7 +191,12 @@ fn find_a_race(compiler: &Compiler, settings: Settings, cache: &Cache) -> Result
     let source = write_source(&scratch, compiler.language)?;
     let words = [
         scratch.path().join(source).into(),
-        "-pthread".into(),
+        if compiler.language == Language::Fortran {
+            "-fopenmp"
+        } else {
+            "-pthread"
+        }
+        .into(),
         "-o".into(),
         scratch.path().join("race").into(),
     ];

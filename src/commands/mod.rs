@@ -38,6 +38,7 @@ fn command() -> Command {
             view::command(),
             cc::command("cc", "C"),
             cc::command("c++", "C++"),
+            cc::command("fc", "Fortran"),
             cargo::command(),
             header::command(),
             go::command(),
@@ -53,6 +54,7 @@ pub fn dispatch(words: &[OsString]) -> Result<ExitCode> {
     match words.split_first() {
         Some((name, rest)) if name == "cc" => return cc::run(Language::C, rest),
         Some((name, rest)) if name == "c++" => return cc::run(Language::Cxx, rest),
+        Some((name, rest)) if name == "fc" => return cc::run(Language::Fortran, rest),
         Some((name, rest)) if name == cargo::NAME => return cargo::run(rest),
         Some((name, rest)) if name == go::NAME => return go::run(rest),
         _ => {}

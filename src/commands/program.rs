@@ -19,7 +19,7 @@ use nix::{
 use super::flags;
 use crate::{
     cache::Cache,
-    compile::{Job, Settings, vocabulary},
+    compile::{Job, Settings, joined, vocabulary},
     elf::{self, Detector},
     go, hosting,
     process::{descriptor_path, find_all, is_executable},
@@ -136,6 +136,7 @@ impl Program {
 fn source_language(file: &Path) -> Option<Language> {
     let c = vocabulary::is_c_source(file).then_some(Language::C);
     c.or(vocabulary::is_cxx_source(file).then_some(Language::Cxx))
+        .or(vocabulary::is_fortran_source(file).then_some(Language::Fortran))
 }
 
 /// The built program, open and already deleted, or the status of the compiler that refused it.
@@ -148,6 +149,8 @@ fn build(source: &Path, language: Language, cflags: &str) -> Result<Result<File,
 
     let mut words: Vec<OsString> = vec!["-g".into(), "-pthread".into()];
     words.extend((language == Language::Cxx).then(|| "-std=gnu++2a".into()));
+    // Module files would else be left in the user's folder.
+    words.extend((language == Language::Fortran).then(|| joined("-J", scratch.path())));
     words.push(source.into());
     words.extend(cflags.into_iter().map(OsString::from));
     words.extend(["-lm".into(), "-o".into(), program.clone().into()]);

@@ -3,7 +3,10 @@
 use anyhow::{Result, ensure};
 
 use super::{Additions, Instrumentation, annotations, gcc_builtins, joined, request::Request};
-use crate::{cache::Cache, toolchain::Compiler};
+use crate::{
+    cache::Cache,
+    toolchain::{Compiler, Language},
+};
 
 /// Gives flags to the compiler proper behind the back of GCC's driver, which would else link
 /// libtsan. Link-time compilation reads these specs too. The user's own flags come later and win.
@@ -23,18 +26,26 @@ const NO_INVENTED_ACCESSES: [&str; 3] = [
 const WARNS_OF_FENCES: u32 = 11;
 
 pub fn additions(compiler: &Compiler, request: &Request, cache: &Cache) -> Result<Additions> {
+    let is_fortran = compiler.language == Language::Fortran;
+    // `DEADHEAT_PATH` is set for a whole build, whose Fortran has no choice.
     ensure!(
-        request.settings.path != Some(Instrumentation::Tuned),
+        is_fortran || request.settings.path != Some(Instrumentation::Tuned),
         "the tuned path needs clang, and the compiler is {compiler}"
     );
     let mut additions = Additions::default();
     let specs = cache.store("gcc.specs", SPECS.as_bytes())?;
     additions.defaults.push(joined("-specs=", specs));
     let overrides = &mut additions.overrides;
-    overrides.extend(annotations::preprocessor_flags(cache)?);
+    if !is_fortran {
+        overrides.extend(annotations::preprocessor_flags(cache)?);
+    }
     overrides.push("-fasynchronous-unwind-tables".into());
     if !request.unchecked {
-        overrides.extend(gcc_builtins::flags().map(Into::into));
+        overrides.extend(
+            gcc_builtins::flags()
+                .filter(|_| !is_fortran)
+                .map(Into::into),
+        );
         overrides.extend(KEEP_LINES_APART.map(Into::into));
         overrides.extend(NO_INVENTED_ACCESSES.map(Into::into));
         if compiler.major_version >= WARNS_OF_FENCES {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 /// Options whose value is the next word, of either compiler.
 const TAKE_A_VALUE: &str = "\
-    -A -B -D -F -G -I -L -MF -MJ -MQ -MT -T -Tbss -Tdata -Ttext -U -Xanalyzer -Xassembler -Xclang \
+    -A -B -D -F -G -I -J -L -MF -MJ -MQ -MT -T -Tbss -Tdata -Ttext -U -Xanalyzer -Xassembler -Xclang \
     -Xlinker -Xopenmp-target -Xpreprocessor -arch -aux-info -cxx-isystem -dependency-dot \
     -dependency-file -dumpbase -dumpbase-ext -dumpdir -e -fdebug-compilation-dir \
     -fmodules-user-build-path -gcc-toolchain -gen-cdb-fragment-path -idirafter -iframework \
@@ -24,6 +24,7 @@ const STOP_EARLY: &str = "\
 
 const HEADER_EXTENSIONS: &str = "h H hh hp hpp HPP hxx h++ tcc";
 const CXX_EXTENSIONS: &str = "cc cp cpp CPP cxx c++ C ii";
+const FORTRAN_EXTENSIONS: &str = "f for ftn f90 f95 f03 f08 F FOR FTN fpp FPP F90 F95 F03 F08";
 
 fn lists(list: &str, word: &str) -> bool {
     list.split(' ').any(|entry| entry == word)
@@ -56,4 +57,8 @@ pub fn is_c_source(path: &Path) -> bool {
 
 pub fn is_cxx_source(path: &Path) -> bool {
     has_extension(CXX_EXTENSIONS, path)
+}
+
+pub fn is_fortran_source(path: &Path) -> bool {
+    has_extension(FORTRAN_EXTENSIONS, path)
 }

@@ -46,6 +46,7 @@ fn general_variable(language: Language) -> &'static str {
     match language {
         Language::C => "CC",
         Language::Cxx => "CXX",
+        Language::Fortran => "FC",
     }
 }
 

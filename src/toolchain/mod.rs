@@ -14,6 +14,7 @@ pub use search::{COMPILER_VARIABLE, choose, installed, named};
 pub enum Language {
     C,
     Cxx,
+    Fortran,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,7 +38,7 @@ impl Compiler {
         let mut command = Command::new(&self.path);
         if self.family == Family::Clang {
             command.arg(match self.language {
-                Language::C => "--driver-mode=gcc",
+                Language::C | Language::Fortran => "--driver-mode=gcc",
                 Language::Cxx => "--driver-mode=g++",
             });
         }

@@ -85,11 +85,12 @@ pub fn named(name: &OsStr, cache: &Cache) -> Result<Compiler> {
 impl Compiler {
     /// The compiler of the same installation for `language`.
     pub fn sibling(&self, language: Language, cache: &Cache) -> Result<Self> {
-        // One clang serves every language, by its driver mode.
+        // One clang serves C and C++, by its driver mode.
         let path = match self.family {
             Family::Clang => None,
             Family::Gcc => gcc_sibling(&self.path, language),
         };
+        let path = path.or_else(|| (language == Language::Fortran).then(|| "gfortran".into()));
         let Some(path) = path else {
             return Ok(Self {
                 language,
@@ -119,6 +120,7 @@ fn gcc_sibling(path: &Path, language: Language) -> Option<PathBuf> {
             let (from, to) = match language {
                 Language::C => (cxx, c),
                 Language::Cxx => (c, cxx),
+                Language::Fortran => ("gcc", "gfortran"),
             };
             Some((name.rfind(from)?, from, to))
         })?;
@@ -137,6 +139,8 @@ mod tests {
         assert_eq!(sibling("/bin/cc", Language::Cxx), Some("/bin/c++".into()));
         assert_eq!(sibling("/bin/g++", Language::C), Some("/bin/gcc".into()));
         assert_eq!(sibling("/bin/gcc", Language::C), None);
+        let fortran = sibling("/bin/gcc-12", Language::Fortran);
+        assert_eq!(fortran, Some("/bin/gfortran-12".into()));
     }
 
     #[test]

@@ -28,6 +28,8 @@ const CONFIGURATIONS: [(Toolchain, &str); 6] = [
     (PORTABLE_CLANG, "-O2"),
 ];
 
+const FORTRAN_CONFIGURATIONS: [(Toolchain, &str); 2] = [(GCC, "-O2"), (GCC, "-O0")];
+
 const RUST_CONFIGURATIONS: [(Toolchain, &str); 2] = [(RUSTC, "-O0"), (RUSTC, "-O3")];
 
 const GO_CONFIGURATIONS: [(Toolchain, &str); 2] = [(CURRENT_GO, ""), (OLD_GO, "")];
@@ -53,7 +55,7 @@ pub fn trials() -> Vec<Trial> {
     let sources = subjects.flat_map(|subject| entries(&subject));
     let is_source = |path: &PathBuf| {
         path.extension()
-            .is_some_and(|end| ["c", "cc", "go", "rs"].iter().any(|known| end == *known))
+            .is_some_and(|end| ["c", "cc", "f90", "go", "rs"].iter().any(|known| end == *known))
     };
     sources
         .filter(is_source)
@@ -72,7 +74,11 @@ fn entries(folder: &Path) -> Vec<PathBuf> {
 
 fn trials_of(source: &Path, root: &Path) -> Vec<Trial> {
     let name = source.strip_prefix(root).unwrap().display().to_string();
-    let directives = match Directives::parse(&fs::read_to_string(source).unwrap()) {
+    let mut text = fs::read_to_string(source).unwrap();
+    if name.ends_with(".f90") {
+        text = text.replace("! ", "// ");
+    }
+    let directives = match Directives::parse(&text) {
         Ok(directives) => directives,
         Err(error) => return vec![Trial::test(name, || Err(error.into()))],
     };
@@ -89,6 +95,7 @@ fn trials_of(source: &Path, root: &Path) -> Vec<Trial> {
     let mut trials = Vec::new();
     let configurations = match name.rsplit('.').next() {
         Some("go") => GO_CONFIGURATIONS.to_vec(),
+        Some("f90") => FORTRAN_CONFIGURATIONS.to_vec(),
         Some("rs") => RUST_CONFIGURATIONS.to_vec(),
         _ => CONFIGURATIONS.to_vec(),
     };
@@ -152,6 +159,7 @@ fn build(sandbox: &Sandbox, level: &str, source: &Path, wanted: &Directives) -> 
     let (command, run) = match (sandbox.toolchain.path, is_c) {
         (plain::PATH, _) => (plain::compiler(sandbox.toolchain, is_c), "deadheat run "),
         (_, true) => ("deadheat cc", ""),
+        _ if source.extension().unwrap() == "f90" => ("deadheat fc", ""),
         (_, false) => ("deadheat c++", ""),
     };
     let (file, folder, flags) = (

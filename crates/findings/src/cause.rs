@@ -13,7 +13,9 @@ impl Cause {
             |test: &dyn Fn(&Access, &Access) -> bool| test(first, second) || test(second, first);
         let has = |kind| first.kind == kind || second.kind == kind;
         let unlocked = first.locks.is_empty() && second.locks.is_empty();
-        let cause = if matches!(memory, Memory::Descriptor(_)) {
+        let cause = if first.thread == second.thread {
+            Self::OneThreadRanBoth
+        } else if matches!(memory, Memory::Descriptor(_)) {
             match has(AccessKind::Allocate) {
                 true => Self::DescriptorReused,
                 false => Self::ClosedWhileInUse,

@@ -85,6 +85,7 @@ pub enum Cause {
     OneSideLocked,
     ClosedWhileInUse,
     DescriptorReused,
+    OneThreadRanBoth,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -89,6 +89,7 @@ fn cause_label(cause: Cause) -> &'static str {
         Cause::UsedWhileConstructed => "Used while constructed",
         Cause::UnsynchronisedPublication => "Published unsynchronised",
         Cause::AtomicAgainstPlain => "Atomic against plain",
+        Cause::OneThreadRanBoth => "Unordered tasks or chunks",
         Cause::SharedBitFields => "Bit fields share storage",
         Cause::WriteUnderReadLock => "Write under a read lock",
         Cause::DifferentLocks => "Different locks",

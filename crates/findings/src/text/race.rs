@@ -107,6 +107,9 @@ fn explain(cause: Cause, race: &DataRace, threads: &[Thread]) -> String {
         Cause::WriteUnderReadLock => {
             "a write holds the lock for reading only, which does not keep other readers out."
         }
+        Cause::OneThreadRanBoth => {
+            "one thread ran both this time, but OpenMP lets two threads run them at once."
+        }
         Cause::DifferentLocks => "each access holds a different lock.",
         Cause::SharedBitFields => {
             let fields = race

@@ -19,8 +19,11 @@ pub struct Privacy<'m>(FxHashSet<Value<'m>>);
 
 impl<'m> Privacy<'m> {
     pub fn of(module: &'m Module<'m>) -> Self {
+        // The runtime tells by its use of them that an OpenMP task depends on its thread.
+        let is_openmp = |name: &str| name.starts_with("__kmpc_") || name.starts_with("omp_");
+        let has_openmp = module.functions().any(|it| is_openmp(it.name()));
         let mut objects: Vec<_> = (module.variables())
-            .filter(|variable| variable.is_thread_local() && variable.is_internal())
+            .filter(|variable| !has_openmp && variable.is_thread_local() && variable.is_internal())
             .collect();
         let mut parameters = Vec::new();
         for function in module.functions().filter(|function| function.has_body()) {

@@ -19,6 +19,7 @@ mod running;
 mod stacks;
 mod task;
 mod team;
+mod variety;
 mod work;
 
 pub use self::identity::{is_lone_variable, shared_extent};
@@ -26,3 +27,4 @@ pub use self::library::{contains, take_on};
 pub use self::origin::construct_at;
 pub use self::routes::route;
 pub use self::stacks::logical;
+pub use self::variety::vary;

@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 use rustc_hash::FxBuildHasher;
 
 use super::dependences::{Dependences, Links};
-use super::origin::{Construct, Origin};
+use super::origin::{Encounter, Origin};
 
 /// A task that its thread has begun and not ended.
 #[derive(Default)]
@@ -64,13 +64,10 @@ pub struct Member {
 /// What a task construct asks for.
 #[derive(Clone, Copy)]
 pub struct Request {
-    pub construct: Construct,
-    pub site: usize,
+    pub encounter: Encounter,
     /// The parent waits for it.
     pub is_undeferred: bool,
     pub is_final: bool,
-    /// The body is called by the parent itself, and not from the library.
-    pub is_inline: bool,
 }
 
 /// What a task starts from. All of a `taskloop` may share one.

@@ -20,10 +20,9 @@ impl Spawn {
         let is_included = inherited.is_some_and(|spawn| spawn.request.is_final);
         request.is_final |= is_included;
         let is_shared = parent.team.as_ref().is_some_and(|team| team.shares_work());
-        let origin = || Origin::new(thread, request.construct, request.site);
         let spawn = Self {
             request,
-            origin: (!request.is_inline).then(origin),
+            origin: Origin::new(thread, request.encounter),
             team: parent.team.clone(),
             phase: parent.phase,
             is_concurrent: is_shared && !is_included && !request.is_undeferred,
@@ -68,13 +67,14 @@ impl Spawn {
     pub fn begin(self: Arc<Self>, thread: &mut Thread, handle: usize, stack_base: usize) {
         let mut running = Running::new(self.origin, stack_base);
         if self.is_concurrent {
-            running.strand = thread.begin_strand(self.request.site, stack_base, self.before());
+            running.strand =
+                thread.begin_strand(self.request.encounter.site, stack_base, self.before());
         }
         if running.strand.is_none() {
             thread.acquire_from(self.before());
         }
         // A target region starts afresh, as an initial task.
-        let is_in_team = self.request.construct != Construct::Target;
+        let is_in_team = self.request.encounter.construct != Construct::Target;
         running.team = self.team.clone().filter(|_| is_in_team);
         (running.phase, running.handle) = (self.phase, handle);
         running.spawn = Some(self);

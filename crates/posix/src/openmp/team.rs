@@ -6,7 +6,7 @@ use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use deadheat_runtime::{Gate, Thread};
 
 use super::model::{Member, Progress, Running, Shared, Team};
-use super::origin::{Construct, Origin};
+use super::origin::{Construct, Encounter, Origin};
 use super::{running, task};
 use crate::current::{self, local};
 use crate::schedule;
@@ -21,15 +21,14 @@ pub struct Start {
 }
 
 impl Team {
-    /// The body is called from the library, unless it `is_inline`.
-    pub fn new(construct: Construct, site: usize, is_inline: bool) -> Option<Arc<Self>> {
+    pub fn new(encounter: Encounter) -> Option<Arc<Self>> {
         running::with(|thread, running| {
             let inherited = running.team.as_ref().and_then(|it| it.contention.clone());
             let own = running.member.as_ref().and_then(|it| it.contention.clone());
             let team = Arc::new(Self {
-                origin: (!is_inline).then(|| Origin::new(thread, construct, site)),
-                site,
-                is_league: construct == Construct::Teams,
+                origin: Origin::new(thread, encounter),
+                site: encounter.site,
+                is_league: encounter.construct == Construct::Teams,
                 size: AtomicUsize::new(0),
                 start: Gate::default(),
                 barriers: Default::default(),

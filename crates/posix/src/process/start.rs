@@ -174,5 +174,6 @@ intercept! {
         start();
         modules::notice(call.site.address);
         foreign::survey();
+        openmp::vary(call.site.address);
     }
 }

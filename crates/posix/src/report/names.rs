@@ -80,12 +80,20 @@ impl Names for ElfNames {
             frames: Vec::new(),
             truncated: stack.truncated,
         };
+        let mut directive = None;
         for call in calls {
-            match openmp::construct_at(call + 1) {
-                Some(construct) => named.end_construct(construct),
-                None => (named.frames)
-                    .extend(interpreted::frames(call + 1).unwrap_or_else(|| self.0.frames(call))),
+            if let Some((construct, body)) = openmp::construct_at(call + 1) {
+                named.end_construct(construct);
+                directive = (body != 0)
+                    .then(|| self.0.frames(body).pop()?.location)
+                    .flatten();
+                continue;
             }
+            let mut frames = interpreted::frames(call + 1).unwrap_or_else(|| self.0.frames(call));
+            if let Some((frame, place)) = frames.first_mut().zip(directive.take()) {
+                frame.location = Some(place);
+            }
+            named.frames.extend(frames);
         }
         named.drop_rust_start_up();
         named

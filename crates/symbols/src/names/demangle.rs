@@ -1,4 +1,4 @@
-//! C++ and Rust names.
+//! C++, Rust and Fortran names.
 
 use alloc::{format, string::String};
 use core::fmt;
@@ -29,6 +29,13 @@ fn demangle_with(symbol: &str, options: DemangleOptions) -> Option<String> {
         && let Ok(name) = rustc_demangle::try_demangle(symbol)
     {
         return Some(format!("{name:#}"));
+    }
+    // gfortran writes all of a name in lower case, so the mark cannot be part of one.
+    if let Some((module, name)) = symbol
+        .strip_prefix("__")
+        .and_then(|it| it.split_once("_MOD_"))
+    {
+        return Some(format!("{module}::{name}"));
     }
     if !symbol.starts_with("_Z") {
         return None;
@@ -66,6 +73,7 @@ mod tests {
     #[test]
     fn each_language() {
         for (symbol, name) in [
+            ("__grid_MOD_relax", Some("grid::relax")),
             ("_ZN4Bank7depositEi", Some("Bank::deposit(int)")),
             ("_Z3maxIiET_S0_S0_", Some("max<int>(int, int)")),
             (

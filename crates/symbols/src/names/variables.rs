@@ -54,7 +54,7 @@ impl Variables {
             // A damaged unit spoils only itself.
             let _ = self.read_unit(sections, header);
         }
-        let definition = self.found[&start];
+        let definition = self.found[&self.member_of_block(start, variable)];
         let open = OpenUnit::new(sections, definition.unit)?;
         let entry = Entry::new(&open.dwarf, open.unit.clone(), definition.entry)?;
         variable.offset = variable.offset.wrapping_add(definition.piece_offset);
@@ -66,6 +66,25 @@ impl Variables {
             members::describe(variable, declared_type);
         }
         entry.with_origins().find_map(|entry| entry.name())
+    }
+
+    /// One symbol covers all the variables of a Fortran common block. Narrows `variable` to one.
+    fn member_of_block(&self, start: Place, variable: &mut Variable) -> Place {
+        let (Place::Static(base) | Place::ThreadLocal(base)) = start;
+        let at = |offset: u64| match start {
+            Place::Static(_) => Place::Static(base.saturating_add(offset)),
+            Place::ThreadLocal(_) => Place::ThreadLocal(base.saturating_add(offset)),
+        };
+        let members = self.found.range(start..at(variable.size));
+        let (mut first, mut end) = (0, variable.size);
+        for (&(Place::Static(place) | Place::ThreadLocal(place)), _) in members {
+            match place - base {
+                offset if offset <= variable.offset => first = offset,
+                offset => end = end.min(offset),
+            }
+        }
+        (variable.offset, variable.size) = (variable.offset - first, end - first);
+        at(first)
     }
 
     fn read_unit(&mut self, sections: &Sections, header: UnitHeader<Bytes>) -> Option<()> {

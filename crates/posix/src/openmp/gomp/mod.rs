@@ -1,6 +1,8 @@
 //! libgomp, which has no tool interface. Its entry points are followed, and each body that it is
 //! given goes through a function of ours.
 
+mod block;
+mod depend;
 mod regions;
 mod tasks;
 mod worksharing;
@@ -8,6 +10,7 @@ mod worksharing;
 use core::ffi::c_int;
 use core::mem::transmute;
 
+use super::origin::{Construct, Encounter};
 use crate::intercept::{Hook, Invocation, Route};
 use crate::loader::Object;
 
@@ -53,4 +56,14 @@ unsafe fn waiting(it: &Invocation) -> usize {
     crate::current::flush();
     // SAFETY: the caller's contract.
     crate::schedule::waiting(it.call, || unsafe { it.proceed() })
+}
+
+/// `body` is 0 if the call has none to run.
+fn encounter(it: &Invocation, construct: Construct, body: usize) -> Encounter {
+    Encounter {
+        construct,
+        site: it.call.site.address,
+        body,
+        is_inline: body == 0,
+    }
 }

@@ -3,7 +3,7 @@
 use alloc::sync::Arc;
 use core::mem::transmute;
 
-use super::{Body, Query, stack_pointer};
+use super::{Body, Query, encounter, stack_pointer};
 use crate::intercept::{Hook, Invocation};
 use crate::openmp::model::Team;
 use crate::openmp::origin::Construct;
@@ -74,7 +74,7 @@ unsafe fn launch(
     };
     // SAFETY: the caller's contract.
     unsafe {
-        let Some(team) = Team::new(construct, it.call.site.address, false) else {
+        let Some(team) = Team::new(encounter(&it, construct, it.arguments[0])) else {
             return it.proceed_with(stacked);
         };
         let launch = Launch {
@@ -124,7 +124,7 @@ unsafe fn next_team(mut it: Invocation) -> usize {
         if least as u32 == 0 && options::get().seed.is_some() {
             it.arguments[0] = Query::new(&it, "omp_get_max_teams").ask();
         }
-        Team::new(Construct::Teams, it.call.site.address, true)
+        Team::new(encounter(&it, Construct::Teams, 0))
     } else {
         let league = running::with(|_, running| running.team.clone()).flatten();
         team::end_member();

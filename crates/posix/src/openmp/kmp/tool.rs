@@ -12,7 +12,7 @@ use crate::current;
 use crate::intercept::{Call, Invocation, intercept};
 use crate::openmp::dependences::{Dependence, Use};
 use crate::openmp::model::{Request, Spawn, Team};
-use crate::openmp::origin::Construct;
+use crate::openmp::origin::{Construct, Encounter};
 use crate::openmp::own::own;
 use crate::openmp::running;
 use crate::openmp::task;
@@ -142,12 +142,17 @@ unsafe extern "C" fn parallel_begin(
     // Each team of a league starts with a region of the library's own.
     let is_librarys = site == 0 || crate::openmp::library::contains(site);
     let is_inline = is_librarys || flags & BY_PROGRAM != 0 && size == 1;
-    let made = Team::new(construct, site, is_inline)
-        .zip(current::enter())
-        .map(|(team, _inside)| {
-            let stack_base = frame.enter;
-            Box::into_raw(Box::new(Region { team, stack_base })).expose_provenance()
-        });
+    let made = Team::new(Encounter {
+        construct,
+        site,
+        body: 0,
+        is_inline,
+    })
+    .zip(current::enter())
+    .map(|(team, _inside)| {
+        let stack_base = frame.enter;
+        Box::into_raw(Box::new(Region { team, stack_base })).expose_provenance()
+    });
     // SAFETY: the word is ours.
     unsafe { *region = made.unwrap_or(0) };
 }
@@ -216,11 +221,14 @@ unsafe extern "C" fn task_create(
     let is_called_here =
         unsafe { frame.as_ref() }.is_some_and(|it| it.enter_flags & IN_PROGRAM != 0);
     let request = Request {
-        construct: Construct::Task,
-        site,
+        encounter: Encounter {
+            construct: Construct::Task,
+            site,
+            body: 0,
+            is_inline: is_undeferred && is_called_here,
+        },
         is_undeferred,
         is_final: flags & FINAL != 0,
-        is_inline: is_undeferred && is_called_here,
     };
     schedule::point(Call::new(site, &"omp task"));
     let spawn = running::with(|thread, parent| Arc::new(Spawn::new(thread, parent, request)));
