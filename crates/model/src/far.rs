@@ -198,9 +198,7 @@ impl<T: Node> Group<T> {
                 match Step::of_all(steps) {
                     Step::Keep | Step::Nothing => return,
                     Step::Merge => return Self::follow(mine, theirs, steps),
-                    // Contents that few other clocks have will not be met again.
-                    Step::Share if Arc::strong_count(mine) <= 2 => {}
-                    Step::Share => theirs.covers.store(mine.name(), Relaxed),
+                    Step::Share => {}
                 }
             }
             None => Self::default().tell(theirs, first, listener),
@@ -224,6 +222,11 @@ impl<T: Node> Group<T> {
                     Step::Share
                 }
             };
+        }
+        // A cheap comparison must not displace the memory of a costly one.
+        let shared = steps.iter().filter(|&&step| step == Step::Share);
+        if shared.count() >= CHILDREN / 4 && Step::of_all(steps) == Step::Share {
+            theirs.covers.store(self.name(), Relaxed);
         }
         steps
     }
@@ -279,6 +282,10 @@ impl<T: Node> Node for Group<T> {
     }
 
     fn compare(&self, theirs: &Self, first: usize, listener: &mut Listener) -> Step {
+        if theirs.is_known_to_cover(self) {
+            self.tell(theirs, first, listener);
+            return Step::Share;
+        }
         Step::of_all(self.plan(theirs, first, listener))
     }
 
@@ -306,7 +313,8 @@ mod tests {
         for step in 1..3000 {
             let other = clocks[random(5) as usize].clone();
             let (far, map) = &mut clocks[random(5) as usize];
-            let lane = Lane(NEAR_LANES as u32 + (random(12).pow(6) + random(20)) as u32);
+            let index = random(8).pow(7) + random(6) * 64 + random(3);
+            let lane = Lane((NEAR_LANES as u64 + index) as u32);
             if random(2) == 0 {
                 *far.entry(lane) = Epoch(step);
                 map.insert(lane, Epoch(step));
