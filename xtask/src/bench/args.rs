@@ -34,6 +34,8 @@ pub enum Section {
     Rust,
     /// Time of the workloads when they are not rebuilt, beside Helgrind and DRD
     Binary,
+    /// Time and peak memory of the Go workloads, and memory as goroutines come and go
+    Go,
 }
 
 #[derive(Debug, clap::Args)]

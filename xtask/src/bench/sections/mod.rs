@@ -1,6 +1,7 @@
 //! A module for each section of the benchmark.
 
 pub mod binary;
+pub mod go;
 pub mod hidden;
 pub mod locks;
 pub mod merging;
