@@ -58,6 +58,8 @@ struct Case {
     /// Elements that were used outside loops, to be used again.
     favourites: Vec<String>,
     is_struct: bool,
+    /// The array, perhaps by a pointer that any store might change.
+    array: String,
 }
 
 impl Case {
@@ -75,7 +77,10 @@ impl Case {
         let touch = rng.choice(["reading", "writing", "writing"]).unwrap();
         let touches_first = u8::from(rng.bool());
         let qualifier = rng.choice(["", "", "", "volatile"]).unwrap();
+        let reloaded = format!("reloaded_{number}");
+        let array = rng.choice(["a", "a", &reloaded]).unwrap().into();
         let mut case = Self {
+            array,
             rng,
             text: String::new(),
             arguments: Vec::new(),
@@ -91,8 +96,9 @@ impl Case {
             .collect();
         format!(
             "typedef {qualifier} {element} type_{number};\n\
+             typedef type_{number} *__attribute__((may_alias)) pointer_{number}; pointer_{number} {reloaded};\n\
              long case_{number}(struct world *world, const long *restrict given) {{\n\
-             type_{number} *a = (void *)world->cells; unsigned long sum = 1;\n{}return sum; }}\n\
+             type_{number} *a = {reloaded} = (void *)world->cells; unsigned long sum = 1;\n{}return sum; }}\n\
              struct trial trial_{number} = {{case_{number}, touch_by_{touch}, sizeof(type_{number}), \
              {touches_first}, {{{arguments}}}}};\n",
             case.text
@@ -263,7 +269,7 @@ impl Case {
         } else {
             ""
         };
-        let element = format!("a[{offset}{index}]{field}");
+        let element = format!("{}[{offset}{index}]{field}", self.array);
         if index.is_empty() {
             self.favourites.push(element.clone());
         }

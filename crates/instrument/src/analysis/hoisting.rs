@@ -7,11 +7,13 @@ use super::{
     cfg::{BlockId, Cfg},
     effects::Effects,
     evolution::{Affine, SimpleLoop, TripCount},
-    linear::Linear,
+    linear::{Linear, Term},
     loops::{LoopId, Loops},
     plan::{Check, Plan, Step},
     sweep::{self, CountedLoop, OpenLoop, Sweep},
+    trail::{self, Trail, TrailedLoop},
 };
+use crate::ir::Block;
 
 /// A call costs about as much as this many inline checks.
 const CHECKS_IN_A_CALL: u64 = 12;
@@ -19,6 +21,8 @@ const CHECKS_IN_A_CALL: u64 = 12;
 const OPEN_LOOP_START: (u64, u64) = (128, 8);
 /// The most sweeps times exits of an open loop, each of which is some code.
 const OPEN_LOOP_CALLS: usize = 12;
+/// The same for the pieces of its trails.
+const TRAIL_CALLS: usize = 32;
 /// How many groups an access is compared with.
 const WINDOW: usize = 64;
 
@@ -51,13 +55,14 @@ pub fn hoist<'m>(plan: &mut Plan<'m>, cfg: &Cfg<'m>, loops: &Loops) {
         };
         let runs_through = effects == Effects::NONE && !may_stall[id];
         hoister.hoist_invariants(runs_through);
+        if !(runs_through || effects == Effects::NONE && !hoister.may_poll()) {
+            continue;
+        }
         match trips {
             Some(trips) if runs_through => hoister.sweep_counted(trips),
-            _ if runs_through || effects == Effects::NONE && !hoister.may_poll() => {
-                hoister.sweep_open()
-            }
-            _ => {}
+            _ => hoister.sweep_open(),
         }
+        hoister.follow_trails();
     }
 }
 
@@ -70,9 +75,10 @@ struct Hoister<'a, 'm> {
 }
 
 /// The accesses of one source line and direction whose addresses move together.
-struct Group<'m> {
+struct Group<'m, B = Affine<'m>> {
     leader: Check<'m>,
-    base: Affine<'m>,
+    /// How they move.
+    base: B,
     /// Each access's block, and its index in that block's steps.
     members: Vec<(BlockId, usize)>,
 }
@@ -134,12 +140,22 @@ impl<'m> Hoister<'_, 'm> {
         self.plan.steps[preheader].extend(hoisted);
     }
 
-    fn groups(&self, across_blocks: bool) -> Vec<Group<'m>> {
-        let mut groups: Vec<Group<'m>> = Vec::new();
+    fn affine_groups(&self, across_blocks: bool) -> Vec<Group<'m>> {
+        self.groups(across_blocks, |terms| {
+            (self.simple.evolution(terms, 0)).filter(|base| base.step != 0)
+        })
+    }
+
+    fn groups<B>(
+        &self,
+        across_blocks: bool,
+        movement: impl Fn(&[Term<'m>]) -> Option<B>,
+    ) -> Vec<Group<'m, B>> {
+        let mut groups: Vec<Group<'m, B>> = Vec::new();
         for block in self.spine() {
             for (index, step) in self.plan.steps[block].iter().enumerate() {
                 let Some(check) = step.check() else { continue };
-                let fits = |group: &&mut Group<'m>| {
+                let fits = |group: &&mut Group<'m, B>| {
                     group.leader.span.base == check.span.base
                         && group.leader.span.direction == check.span.direction
                         && (across_blocks || group.members[0].0 == block)
@@ -147,11 +163,7 @@ impl<'m> Hoister<'_, 'm> {
                 };
                 if let Some(group) = groups.iter_mut().rev().take(WINDOW).find(fits) {
                     group.members.push((block, index));
-                } else if let Some(base) = self
-                    .simple
-                    .evolution(self.plan.bases.terms(check.span.base), 0)
-                    && base.step != 0
-                {
+                } else if let Some(base) = movement(self.plan.bases.terms(check.span.base)) {
                     groups.push(Group {
                         leader: *check,
                         base,
@@ -212,7 +224,7 @@ impl<'m> Hoister<'_, 'm> {
         let mut sweeps = Vec::new();
         let mut replaced = Vec::new();
         let (parent, distance) = (self.quiet_parent(), trips.distance());
-        for group in self.groups(true) {
+        for group in self.affine_groups(true) {
             let mut terms = distance.terms.iter().chain(&group.base.start.terms);
             let repeats =
                 parent.is_some_and(|parent| terms.all(|term| parent.is_invariant(term.value)));
@@ -228,16 +240,69 @@ impl<'m> Hoister<'_, 'm> {
                 replaced.extend(group.members);
             }
         }
-        replaced.sort_unstable();
-        for (block, index) in replaced.into_iter().rev() {
-            self.plan.steps[block].remove(index);
-        }
+        self.remove_checks(replaced);
         if !sweeps.is_empty() {
             let before = self.simple.cfg.blocks[self.simple.preheader].terminator();
             self.plan.counted_loops.push(CountedLoop {
                 before,
                 trips,
                 sweeps,
+            });
+        }
+    }
+
+    fn remove_checks(&mut self, mut places: Vec<(BlockId, usize)>) {
+        places.sort_unstable();
+        for (block, index) in places.into_iter().rev() {
+            self.plan.steps[block].remove(index);
+        }
+    }
+
+    /// The blocks that the loop leaves to, if it has any and nothing else leads there.
+    fn own_exits(&self) -> Option<Vec<Block<'m>>> {
+        let SimpleLoop { cfg, body, .. } = self.simple;
+        let mut exits: Vec<_> = self.exits.iter().map(|&(_, to)| to).collect();
+        exits.sort_unstable();
+        exits.dedup();
+        let only_from_loop =
+            |&exit: &BlockId| (cfg.predecessors[exit].iter()).all(|&from| body.contains(from));
+        (!exits.is_empty() && exits.iter().all(only_from_loop))
+            .then(|| exits.into_iter().map(|exit| cfg.blocks[exit]).collect())
+    }
+
+    /// The blocks that can leave the loop before `block` has run in that iteration.
+    fn leaving_before(&self, block: BlockId) -> Vec<Block<'m>> {
+        let cfg = self.simple.cfg;
+        let sources = self.exits.iter().map(|&(from, _)| from);
+        let early = sources.filter(|&from| !cfg.dominates(block, from));
+        early.map(|from| cfg.blocks[from]).collect()
+    }
+
+    fn follow_trails(&mut self) {
+        let Some(exits) = self.own_exits() else {
+            return;
+        };
+        let (mut trails, mut replaced, mut calls) = (Vec::new(), Vec::new(), 0);
+        for group in self.groups(false, |terms| trail::likely_step(&self.simple, terms)) {
+            let check = |&(block, index): &(BlockId, usize)| self.plan.steps[block][index].check();
+            let checks: Vec<_> = group.members.iter().filter_map(check).copied().collect();
+            let early = self.leaving_before(group.members[0].0);
+            if let Some(trail) = Trail::new(&checks, group.base, early)
+                && calls + trail.pieces.len() * exits.len() <= TRAIL_CALLS
+            {
+                calls += trail.pieces.len() * exits.len();
+                trails.push(trail);
+                replaced.extend(group.members);
+            }
+        }
+        self.remove_checks(replaced);
+        if !trails.is_empty() {
+            let blocks = &self.simple.cfg.blocks;
+            self.plan.trailed_loops.push(TrailedLoop {
+                header: blocks[self.simple.body.header],
+                preheader: blocks[self.simple.preheader],
+                exits,
+                trails,
             });
         }
     }
@@ -249,33 +314,18 @@ impl<'m> Hoister<'_, 'm> {
             preheader,
             ..
         } = self.simple;
-        let mut exits: Vec<_> = self.exits.iter().map(|&(_, to)| to).collect();
-        exits.sort_unstable();
-        exits.dedup();
-        let only_from_loop = |&exit: &BlockId| {
-            cfg.predecessors[exit]
-                .iter()
-                .all(|&from| body.contains(from))
-        };
-        if exits.is_empty() || !exits.iter().all(only_from_loop) {
+        let Some(exits) = self.own_exits() else {
             return;
-        }
+        };
         let (start_bytes, mut checked_iterations) = OPEN_LOOP_START;
         let mut sweeps = Vec::new();
-        for group in self.groups(false) {
+        for group in self.affine_groups(false) {
             let affordable =
                 |found: &Vec<_>| (sweeps.len() + found.len()) * exits.len() <= OPEN_LOOP_CALLS;
             let Some(found) = self.sweeps(&group, false).filter(affordable) else {
                 continue;
             };
-            let leaves_first =
-                |&&(from, _): &&(BlockId, BlockId)| !cfg.dominates(group.members[0].0, from);
-            let early: Vec<_> = self
-                .exits
-                .iter()
-                .filter(leaves_first)
-                .map(|&(from, _)| cfg.blocks[from])
-                .collect();
+            let early = self.leaving_before(group.members[0].0);
             sweeps.extend(found.into_iter().map(|sweep| (sweep, early.clone())));
             checked_iterations =
                 checked_iterations.max(start_bytes / group.base.step.unsigned_abs());
@@ -290,7 +340,7 @@ impl<'m> Hoister<'_, 'm> {
                 header: cfg.blocks[body.header],
                 preheader: cfg.blocks[preheader],
                 checked_iterations,
-                exits: exits.into_iter().map(|exit| cfg.blocks[exit]).collect(),
+                exits,
                 sweeps,
             });
         }

@@ -21,3 +21,4 @@ mod redundancy;
 pub mod regions;
 pub mod scope;
 pub mod sweep;
+pub mod trail;

@@ -14,6 +14,7 @@ use super::{
     privacy::Privacy,
     scope::Depth,
     sweep::{CountedLoop, OpenLoop},
+    trail::TrailedLoop,
 };
 use crate::ir::{Instruction, Location, Value};
 
@@ -61,6 +62,7 @@ pub struct Plan<'m> {
     pub specials: Vec<Special<'m>>,
     pub counted_loops: Vec<CountedLoop<'m>>,
     pub open_loops: Vec<OpenLoop<'m>>,
+    pub trailed_loops: Vec<TrailedLoop<'m>>,
     pub bases: Bases<'m>,
 }
 

@@ -46,10 +46,8 @@ impl Sweep<'_> {
 /// The bytes of one iteration, as an offset and a size.
 pub type Piece = (i64, u64);
 
-/// Joins the pieces that touch, and then those that unrolling has spread evenly over one step.
-///
-/// Each result is the first element, the stride and the number of elements in an iteration.
-pub fn arrange(mut pieces: Vec<Piece>, step: i64) -> Vec<(Piece, i64, u64)> {
+/// Joins the pieces that touch.
+pub fn join(mut pieces: Vec<Piece>) -> Vec<Piece> {
     pieces.sort_unstable();
     pieces.dedup_by(|&mut (start, size), (earlier, length)| {
         let gap = start.abs_diff(*earlier);
@@ -59,6 +57,14 @@ pub fn arrange(mut pieces: Vec<Piece>, step: i64) -> Vec<(Piece, i64, u64)> {
         }
         touches
     });
+    pieces
+}
+
+/// Joins the pieces that touch, and then those that unrolling has spread evenly over one step.
+///
+/// Each result is the first element, the stride and the number of elements in an iteration.
+pub fn arrange(pieces: Vec<Piece>, step: i64) -> Vec<(Piece, i64, u64)> {
+    let pieces = join(pieces);
     let count = pieces.len() as i64;
     let stride = step / count;
     let even = |pair: &[Piece]| {

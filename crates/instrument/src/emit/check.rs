@@ -12,8 +12,8 @@ use deadheat_layout::{
     header, symbols,
 };
 
-use super::runtime;
-use crate::ir::{Builder, Value};
+use super::{flow, runtime};
+use crate::ir::{Builder, Predicate, Value};
 
 /// The most bytes that the sized routine takes.
 pub const SIZED_LIMIT: u64 = 64;
@@ -49,6 +49,16 @@ pub fn fixed<'m>(at: Builder<'m>, address: Value<'m>, shape: Shape) {
         _ if shape.size <= SIZED_LIMIT => sized(at, address, length, shape.direction),
         _ => range(at, address, length, shape.direction),
     }
+}
+
+/// Checks one byte or more.
+pub fn any_length<'m>(at: Builder<'m>, start: Value<'m>, length: Value<'m>, direction: Direction) {
+    flow::either(
+        at,
+        at.compare(Predicate::BelowOrEqual, length, at.word(SIZED_LIMIT as i64)),
+        |at| sized(at, start, length, direction),
+        |at| range(at, start, length, direction),
+    );
 }
 
 /// Checks from 1 to [`SIZED_LIMIT`] bytes.

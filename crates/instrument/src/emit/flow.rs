@@ -42,6 +42,7 @@ pub fn repeat_checks<'m>(
 }
 
 /// Branch weights for [`when`].
+pub const HARDLY_EVER: [u32; 2] = [1, 200];
 pub const RARELY: [u32; 2] = [1, 8];
 pub const OFTEN: [u32; 2] = [2, 1];
 

@@ -11,3 +11,4 @@ pub mod sampling;
 pub mod signature;
 pub mod slots;
 mod sweeps;
+mod trails;

@@ -5,6 +5,7 @@ use super::{
     check::{self, Shape},
     flow, lanes,
     sweeps::{self, Tally},
+    trails::Follower,
 };
 use crate::{
     analysis::{
@@ -18,6 +19,10 @@ use crate::{
 /// The error names what the function has that cannot be checked.
 pub fn carry_out(plan: &Plan<'_>, depth: Depth) -> Result<(), String> {
     let tallies: Vec<_> = plan.open_loops.iter().map(Tally::new).collect();
+    let followers: Vec<_> = (plan.trailed_loops.iter())
+        .flat_map(|each| each.trails.iter().map(|trail| Follower::new(each, trail)))
+        .collect();
+    followers.iter().for_each(Follower::settle);
     for (tally, open_loop) in tallies.iter().zip(&plan.open_loops) {
         tally.settle(open_loop);
     }

@@ -3,7 +3,7 @@
 use deadheat_layout::symbols;
 
 use super::{
-    check::{self, SIZED_LIMIT, Shape},
+    check::{self, Shape},
     flow, runtime,
 };
 use crate::{
@@ -114,7 +114,6 @@ fn check_iterations<'m>(at: Builder<'m>, sweep: &Sweep<'m>, skipped: i64, iterat
     first.add_constant(stride, skipped * sweep.per_iteration as i64);
     let first = at.reinterpret(sum(at, &first), module.pointer(0));
     let count = at.with_constant(Opcode::Mul, iterations, sweep.per_iteration as i64);
-    let at_most = |value, limit| at.compare(Predicate::BelowOrEqual, value, at.word(limit));
 
     if sweep.is_dense() {
         let whole_strides = at.with_constant(Opcode::Mul, count, stride.abs());
@@ -126,12 +125,7 @@ fn check_iterations<'m>(at: Builder<'m>, sweep: &Sweep<'m>, skipped: i64, iterat
             ),
             false => first,
         };
-        return flow::either(
-            at,
-            at_most(length, SIZED_LIMIT as i64),
-            |at| check::sized(at, lowest, length, direction),
-            |at| check::range(at, lowest, length, direction),
-        );
+        return check::any_length(at, lowest, length, direction);
     }
     let one_by_one = |at: Builder<'m>| {
         flow::repeat_checks(at, at.word(0), None, |at, index| {
@@ -150,7 +144,8 @@ fn check_iterations<'m>(at: Builder<'m>, sweep: &Sweep<'m>, skipped: i64, iterat
             (next, at.compare(Predicate::NotEqual, next, count))
         });
     };
-    flow::either(at, at_most(count, FEW_ELEMENTS), one_by_one, |at| {
+    let are_few = at.compare(Predicate::BelowOrEqual, count, at.word(FEW_ELEMENTS));
+    flow::either(at, are_few, one_by_one, |at| {
         let arguments = [first, at.word(size as i64), at.word(stride), count];
         runtime::call(
             at,

@@ -105,6 +105,7 @@ fn loops() {
         void conditional(V *p, int n, int m) { for (int i = 0; i < n; i++) if (i & m) p[i] = 1; }
         void calling(V *p, int n) { for (int i = 0; i < n; i++) { p[i] = 1; unknown(); } }
         long search(V *p) { long i = 0; while (p[i]) i++; return i; }
+        void reloading(char **p, long n) { for (long i = 0; i < n; i++) (*p)[i] = 1; }
         void endless(V *p) { for (;;) *p++ = 1; }
         void waits(V *p, V *flag, int n) { for (int i = 0; i < n; i++) { p[i] = 1; while (!*flag); } }";
     for built in build(source, &PLAIN_LOOPS, "loops") {
@@ -118,6 +119,10 @@ fn loops() {
             ("conditional", "write4"),
             ("calling", "write4"),
             ("search", "read4 read_sized read_range"),
+            (
+                "reloading",
+                "read8 write_sized write_range write_sized write_range",
+            ),
             ("endless", "write4"),
             ("waits", "write4 read4"),
         ]);
