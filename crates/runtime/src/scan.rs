@@ -135,6 +135,9 @@ pub(crate) trait Scanner: Copy {
     /// Takes what the query covers out of the records that happen before it, and sorts the rest.
     /// `N` is 2, 4 or 8.
     fn scan<const N: usize>(self, masks: &mut [u64; N], stamps: &[u64; N], query: Query) -> Found;
+
+    /// The set of the records that have this stamp.
+    fn find<const N: usize>(self, stamps: &[u64; N], stamp: Stamp) -> u64;
 }
 
 #[derive(Clone, Copy)]
@@ -163,5 +166,10 @@ impl Scanner for Scalar {
             );
         }
         found
+    }
+
+    #[inline(always)]
+    fn find<const N: usize>(self, stamps: &[u64; N], stamp: Stamp) -> u64 {
+        (stamps.iter().rev()).fold(0, |same, &held| same << 1 | u64::from(held == stamp.0))
     }
 }

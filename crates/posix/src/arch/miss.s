@@ -97,6 +97,19 @@
     .endif
 .endm
 
+// Marks the whole granules of the `size` bytes at r11. What a read forgets of writes costs a miss.
+.macro mark_whole write, size
+    .if \write == 0
+        or r11, [rip + .Lnothing_written]
+    .endif
+    .rept \size / 8
+        mov ecx, r11d
+        and ecx, gs:[{FILTER_MASK}]
+        mov gs:[rcx], r11
+        add r11, 8
+    .endr
+.endm
+
 // Makes the key in rax from the signature in eax, and points r10 + rcx at its first slot.
 .macro hash_key write
     add eax, gs:[{LOCK_SIGNATURE}]
@@ -139,7 +152,14 @@
     .else
         mov gs:[rdx + {LOG} + 12], r10d
     .endif
-    mark \write, \size
+    .if \size >= 8
+        test r11b, 7
+        jnz .Lunaligned\@
+        mark_whole \write, \size
+    .else
+        mark \write, \size
+    .endif
+.Lmarked\@:
     mov r10, gs:[{INDEX_SLOTS}]
     mov eax, gs:[{SIGNATURE}]
     hash_key \write
@@ -161,6 +181,11 @@
 .Lreturn\@:
     ret
     .cfi_restore_state
+    .if \size >= 8
+.Lunaligned\@:
+        mark \write, \size
+        jmp .Lmarked\@
+    .endif
 .Lcollision\@:
     search .Lfound\@
     mov eax, {ANY_STACK}
@@ -319,6 +344,7 @@ alias __tsan_vptr_read, __tsan_read8
 .p2align 3
 .Ltag_bits: .quad ~{NOTHING_LOGGED}
 .Lnothing_logged: .quad {NOTHING_LOGGED}
+.Lnothing_written: .quad {NOTHING_LOGGED} << 8
 .Lmultiplier: .quad {MULTIPLIER}
 
 .popsection

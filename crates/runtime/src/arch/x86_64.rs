@@ -72,6 +72,13 @@ pub(crate) fn prefetch(address: usize) {
     }
 }
 
+/// Asks for a cache line, and leaves other cores their copies.
+#[inline(always)]
+pub(crate) fn prefetch_to_read(address: usize) {
+    // SAFETY: as in `prefetch`.
+    unsafe { x86::_mm_prefetch::<{ x86::_MM_HINT_T0 }>(address as *const i8) }
+}
+
 /// Like [`prefetch`], for `address` and for `distance` further on.
 #[inline(always)]
 pub(crate) fn prefetch_pair(address: usize, distance: usize) {
@@ -123,6 +130,22 @@ unsafe fn scan<W: Words, const N: usize>(
     found
 }
 
+/// # Safety
+/// As for [`scan`].
+#[inline(always)]
+unsafe fn find<W: Words, const N: usize>(stamps: &[u64; N], stamp: Stamp) -> u64 {
+    let (count, mut same) = (N.min(W::WORDS), 0);
+    for first in (0..N / count).map(|step| step * count) {
+        // SAFETY: the caller's promise.
+        let bits = unsafe {
+            let held = W::load(stamps[first..].as_ptr(), count);
+            W::to_bits(held.xor(W::splat(stamp.0)).lack(!0))
+        };
+        same |= (bits & ((1 << count) - 1)) << first;
+    }
+    same
+}
+
 #[derive(Clone, Copy)]
 struct Sse2;
 /// Exists only where the processor has AVX2.
@@ -138,6 +161,12 @@ impl Scanner for Sse2 {
         // SAFETY: every x86-64 processor has SSE2.
         unsafe { scan::<x86::__m128i, N>(masks, stamps, query) }
     }
+
+    #[inline(always)]
+    fn find<const N: usize>(self, stamps: &[u64; N], stamp: Stamp) -> u64 {
+        // SAFETY: as above.
+        unsafe { find::<x86::__m128i, N>(stamps, stamp) }
+    }
 }
 
 impl Scanner for Avx2 {
@@ -147,7 +176,16 @@ impl Scanner for Avx2 {
             return Sse2.scan(masks, stamps, query);
         }
         // SAFETY: `self` exists.
-        unsafe { scan::<x86::__m256i, N>(masks, stamps, query) }
+        unsafe { super::avx2::scan(masks, stamps, query) }
+    }
+
+    #[inline(always)]
+    fn find<const N: usize>(self, stamps: &[u64; N], stamp: Stamp) -> u64 {
+        if N < 4 {
+            return Sse2.find(stamps, stamp);
+        }
+        // SAFETY: `self` exists.
+        unsafe { find::<x86::__m256i, N>(stamps, stamp) }
     }
 }
 
@@ -156,6 +194,12 @@ impl Scanner for Avx512 {
     fn scan<const N: usize>(self, masks: &mut [u64; N], stamps: &[u64; N], query: Query) -> Found {
         // SAFETY: `self` exists.
         unsafe { scan::<x86::__m512i, N>(masks, stamps, query) }
+    }
+
+    #[inline(always)]
+    fn find<const N: usize>(self, stamps: &[u64; N], stamp: Stamp) -> u64 {
+        // SAFETY: `self` exists.
+        unsafe { find::<x86::__m512i, N>(stamps, stamp) }
     }
 }
 
@@ -172,10 +216,11 @@ mod tests {
     struct Compare<'a>([(u64, u64); 8], Query<'a>);
 
     impl Compare<'_> {
-        fn with<const N: usize>(&self, scanner: impl Scanner) -> (Found, [u64; N]) {
+        fn with<const N: usize>(&self, scanner: impl Scanner) -> (Found, [u64; N], u64) {
             let mut masks = core::array::from_fn(|index| self.0[index].0);
             let stamps = core::array::from_fn(|index| self.0[index].1);
-            (scanner.scan(&mut masks, &stamps, self.1), masks)
+            let found = scanner.scan(&mut masks, &stamps, self.1);
+            (found, masks, scanner.find(&stamps, self.1.stamp))
         }
     }
 
@@ -192,12 +237,12 @@ mod tests {
         let run = prop_oneof![Just(17), Just(28), 16..48u64];
         (
             0..12u64,
-            0..2u64,
+            proptest::sample::select(&[0u64, 1, 1 << 7, 1 << 13, (1 << 14) - 1]),
             run,
             prop_oneof![3 => Just(0), 1 => Just(SLOW)],
         )
             .prop_map(|(label, epoch, run, slow)| {
-                label | epoch << (Stamp::RUN_SHIFT - 1) | run << Stamp::RUN_SHIFT | slow
+                label | epoch << (Stamp::RUN_SHIFT - 14) | run << Stamp::RUN_SHIFT | slow
             })
     }
 

@@ -3,85 +3,23 @@
 //! The accesses to one line share a lock and a scan of its list. The work goes in passes, so that
 //! the cache misses of a whole batch overlap: find the slots, fetch their lists, and check.
 
-use alloc::vec::Vec;
-use core::hint::{cold_path, select_unpredictable};
+mod visits;
+
+use core::hint::select_unpredictable;
 
 use deadheat_model::Epoch;
 
-use super::checker::{Checker, Extent, scan_sheet};
+pub(crate) use self::visits::{Batch, SHORT};
+use self::visits::{Item, Visit};
+use super::checker::{Checker, Extent, find_in_sheet, scan_sheet};
 use super::lines::{LineAccess, Lines};
-use super::list::{Locked, Slot};
-use super::tree::LINE;
+use super::list::Locked;
 use crate::arch::Task;
-use crate::bits;
-use crate::scan::{Cover, Query, Scanner};
+use crate::scan::{Query, Scanner};
 use crate::stamp::{Label, Stamp};
 
-/// An access of a batch has at most this many bytes.
-pub(crate) const SHORT: usize = 4 * LINE;
-const MAX_PIECES: usize = SHORT / LINE + 1;
-const HASH_SLOTS: usize = 1024;
 /// How many lists are fetched ahead of their checks.
 const AHEAD: usize = 16;
-const NO_ITEM: u16 = u16::MAX;
-
-/// What one site did to one line.
-#[derive(Clone, Copy)]
-struct Item {
-    bytes: u64,
-    label: Label,
-    earlier: u16,
-}
-
-/// Accesses to one line.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Visit {
-    cover: Cover,
-    line: usize,
-    slot: &'static Slot,
-    latest: Item,
-}
-
-impl Visit {
-    #[inline(always)]
-    fn new(line: usize, slot: &'static Slot, bytes: u64, label: Label) -> Self {
-        let latest = Item {
-            bytes,
-            label,
-            earlier: NO_ITEM,
-        };
-        Self {
-            cover: Cover::of(bytes, label.strength()),
-            line,
-            slot,
-            latest,
-        }
-    }
-
-    /// Returns whether the former latest item has moved to `items[spare]`.
-    #[inline(always)]
-    fn add(&mut self, bytes: u64, label: Label, items: &mut [Item], spare: usize) -> bool {
-        let former = self.latest;
-        let merges = former.label == label;
-        items[spare] = former;
-        self.cover.add(Cover::of(bytes, label.strength()));
-        self.latest = Item {
-            bytes: bytes | select_unpredictable(merges, former.bytes, 0),
-            label,
-            earlier: select_unpredictable(merges, former.earlier, spare as u16),
-        };
-        !merges
-    }
-}
-
-/// A thread's scratch space.
-pub(crate) struct Batch {
-    visits: Vec<Visit>,
-    items: Vec<Item>,
-    /// Where in `visits` the one with this hash may be. Stale values do no harm.
-    positions: [u16; HASH_SLOTS],
-}
 
 pub(super) struct CheckBatch<'a, I> {
     pub lines: &'static Lines,
@@ -103,90 +41,22 @@ impl<I: ExactSizeIterator<Item = (usize, usize, Label)>> Task for CheckBatch<'_,
             accesses,
             by_site,
         } = self;
-        if batch.visits.len() < accesses.len() * MAX_PIECES {
-            batch.make_room(accesses.len() * MAX_PIECES);
-        }
-        let length = match by_site {
-            true => batch.gather::<true>(lines, checker, accesses),
-            false => batch.gather::<false>(lines, checker, accesses),
-        };
-        batch.check(scanner, lines, checker, length);
+        let reader = checker.uses_replicas.then(|| checker.clock.now().lane());
+        let length = batch.gather(lines, reader, accesses, by_site);
+        batch.check(scanner, lines, checker, length, by_site);
     }
 }
 
 impl Batch {
-    pub fn new() -> Self {
-        Self {
-            visits: Vec::new(),
-            items: Vec::new(),
-            positions: [0; HASH_SLOTS],
-        }
-    }
-
-    #[cold]
-    fn make_room(&mut self, length: usize) {
-        static NO_SLOT: Slot = bytemuck::zeroed();
-        let unused = Visit::new(0, &NO_SLOT, 0, Label(0));
-        self.visits.resize(length, unused);
-        self.items.resize(length, unused.latest);
-    }
-
-    /// Returns the number of visits.
     #[inline(always)]
-    fn gather<const BY_SITE: bool>(
-        &mut self,
-        lines: &'static Lines,
-        checker: &Checker,
-        accesses: impl Iterator<Item = (usize, usize, Label)>,
-    ) -> usize {
-        let reader = checker.uses_replicas.then(|| checker.clock.now().lane());
-        let (visits, items) = (&mut self.visits[..], &mut self.items[..]);
-        let (mut length, mut item_count) = (0, 0);
-        for (mut address, mut size, label) in accesses {
-            loop {
-                let offset = address % LINE;
-                let here = size.min(LINE - offset);
-                let (line, bytes) = (address - offset, bits::run(offset, here));
-                let hash = line / LINE + if BY_SITE { label.0 as usize * 37 } else { 0 };
-                let position = &mut self.positions[hash % HASH_SLOTS];
-                match visits[..length].get_mut(usize::from(*position)) {
-                    Some(visit) if BY_SITE && visit.line == line && visit.latest.label == label => {
-                        visit.latest.bytes |= bytes;
-                    }
-                    Some(visit) if !BY_SITE && visit.line == line => {
-                        item_count += usize::from(visit.add(bytes, label, items, item_count));
-                    }
-                    _ => {
-                        let slot = lines.slot(line);
-                        lines.likely_slot(slot, line, reader).prefetch();
-                        visits[length] = Visit::new(line, slot, bytes, label);
-                        *position = length as u16;
-                        length += 1;
-                    }
-                }
-                if size == here {
-                    break;
-                }
-                cold_path();
-                (address, size) = (address.wrapping_add(here), size - here);
-            }
-        }
-        if BY_SITE {
-            for Visit { cover, latest, .. } in &mut visits[..length] {
-                *cover = Cover::of(latest.bytes, latest.label.strength());
-            }
-        }
-        if reader.is_some() {
-            for visit in &mut visits[..length] {
-                let replica = lines.likely_slot(visit.slot, visit.line, reader);
-                visit.slot = select_unpredictable(visit.cover.only_reads(), replica, visit.slot);
-            }
-        }
-        length
-    }
-
-    #[inline(always)]
-    fn check(&self, scanner: impl Scanner, lines: &Lines, checker: &mut Checker, length: usize) {
+    fn check(
+        &self,
+        scanner: impl Scanner,
+        lines: &Lines,
+        checker: &mut Checker,
+        length: usize,
+        by_site: bool,
+    ) {
         let (horizon, now) = (checker.horizon.clone(), checker.clock.now());
         let reader = lines.reader_mark(now.lane());
         let (visits, items) = (&self.visits[..length], &self.items[..]);
@@ -201,12 +71,12 @@ impl Batch {
             let list = visit.slot.try_lock_ordinary();
             let Some(mut list) = list.or_else(|| lines.open_if_ordinary(visit.line, checker))
             else {
-                check_slowly(lines, checker, visit.line, chain(visit.latest, items));
+                check_slowly(lines, checker, visit.line, chain(visit.first, items));
                 continue;
             };
             list.note_access(reader, visit.cover.only_reads());
             let (masks, stamps) = list.columns();
-            let stamp = Stamp::new(now.epoch(), visit.latest.label);
+            let stamp = Stamp::new(now.epoch(), visit.first.label);
             let found = scan_sheet(
                 scanner,
                 masks,
@@ -215,48 +85,67 @@ impl Batch {
             );
             let index = found.place();
             if found.may_conflict || index >= masks.len() {
-                finish_slowly(checker, list, visit.line, chain(visit.latest, items));
+                finish_slowly(checker, list, visit.line, chain(visit.first, items));
                 continue;
             }
-            checker.repeats += usize::from(visit.latest.bytes & !masks[index] == 0);
-            (masks[index], stamps[index]) = (masks[index] | visit.latest.bytes, stamp.0);
-            let vacant = found.vacant & !(1 << index);
-            if let Some(rest) = insert_earlier(masks, stamps, vacant, visit, items, now.epoch()) {
+            if visit.first.bytes & !masks[index] == 0 {
+                checker.repeats += chain(visit.first, items).count();
+            }
+            (masks[index], stamps[index]) = (masks[index] | visit.first.bytes, stamp.0);
+            let room = Room {
+                masks,
+                stamps,
+                vacant: found.vacant & !(1 << index),
+            };
+            let finder = by_site.then_some(scanner);
+            if let Some(rest) = room.insert_others(finder, visit, items, now.epoch()) {
                 finish_slowly(checker, list, visit.line, chain(rest, items));
             }
         }
     }
 }
 
-/// Gives each item but the latest a `vacant` record. Returns the first for which there was none.
-#[inline(always)]
-fn insert_earlier(
-    masks: &mut [u64],
-    stamps: &mut [u64],
-    mut vacant: u64,
-    visit: &Visit,
-    items: &[Item],
-    epoch: Epoch,
-) -> Option<Item> {
-    let mut earlier = visit.latest.earlier;
-    while let Some(&item) = items.get(usize::from(earlier)) {
-        let index = vacant.trailing_zeros() as usize;
-        if index >= masks.len() {
-            return Some(item);
+/// A list that has been scanned for a visit.
+struct Room<'a> {
+    masks: &'a mut [u64],
+    stamps: &'a mut [u64],
+    vacant: u64,
+}
+
+impl Room<'_> {
+    /// Records each item but the first, with its site's record if there is a `finder` for that.
+    /// Returns the first for which there was no room.
+    #[inline(always)]
+    fn insert_others(
+        mut self,
+        finder: Option<impl Scanner>,
+        visit: &Visit,
+        items: &[Item],
+        epoch: Epoch,
+    ) -> Option<Item> {
+        let mut next = visit.first.other;
+        while let Some(&item) = items.get(next as usize) {
+            let stamp = Stamp::new(epoch, item.label);
+            let same = match finder {
+                Some(scanner) => find_in_sheet(scanner, self.stamps, stamp),
+                None => 0,
+            };
+            let index = select_unpredictable(same != 0, same, self.vacant).trailing_zeros();
+            let Some(mask) = self.masks.get_mut(index as usize) else {
+                return Some(item);
+            };
+            *mask |= item.bytes & !visit.cover.stronger_than(item.label.strength());
+            self.stamps[index as usize] = stamp.0;
+            self.vacant &= !(u64::from(*mask != 0) << index);
+            next = item.other;
         }
-        let bytes = item.bytes & !visit.cover.stronger_than(item.label.strength());
-        (masks[index], stamps[index]) = (bytes, Stamp::new(epoch, item.label).0);
-        vacant &= vacant - u64::from(bytes != 0);
-        earlier = item.earlier;
+        None
     }
-    None
 }
 
 #[inline(always)]
-fn chain(latest: Item, items: &[Item]) -> impl Iterator<Item = Item> {
-    core::iter::successors(Some(latest), |item| {
-        items.get(usize::from(item.earlier)).copied()
-    })
+fn chain(first: Item, items: &[Item]) -> impl Iterator<Item = Item> {
+    core::iter::successors(Some(first), |item| items.get(item.other as usize).copied())
 }
 
 #[cold]

@@ -286,3 +286,19 @@ pub(super) fn scan_sheet(
     }
     found
 }
+
+/// The set of the records that have this stamp, among at most [`SHEET`].
+#[inline(always)]
+pub(super) fn find_in_sheet(scanner: impl Scanner, stamps: &[u64], stamp: Stamp) -> u64 {
+    let mut same = 0;
+    if stamps.len() >= GROUP {
+        for stamps in stamps.as_chunks::<GROUP>().0.iter().rev() {
+            same = same << GROUP | scanner.find(stamps, stamp);
+        }
+    } else if let Some(stamps) = stamps.first_chunk::<4>() {
+        same = scanner.find(stamps, stamp);
+    } else if let Some(stamps) = stamps.first_chunk::<2>() {
+        same = scanner.find(stamps, stamp);
+    }
+    same
+}

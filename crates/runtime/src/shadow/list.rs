@@ -263,6 +263,11 @@ impl Slot {
         arch::prefetch(self.0.as_ptr() as usize);
     }
 
+    #[inline]
+    pub fn prefetch_to_read(&self) {
+        arch::prefetch_to_read(self.0.as_ptr() as usize);
+    }
+
     /// Asks for the start and the end of each column, which for most lists is all.
     #[inline(always)]
     pub fn prefetch_records(&self) {

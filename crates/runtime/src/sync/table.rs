@@ -105,17 +105,32 @@ impl SyncTable {
         )
     }
 
-    #[inline]
+    #[inline(never)]
     fn find_from(&self, first: u32, address: usize) -> Option<&SyncObject> {
         self.chain(first).find(|object| object.address() == address)
     }
 
-    #[inline]
+    /// Most words have one object or none.
+    #[inline(always)]
+    fn find_with(&self, address: usize, on_first: fn(&SyncObject)) -> Option<&SyncObject> {
+        let number = self.regions.get(address)?.word(address).load(Acquire);
+        let first = self.object(number)?;
+        on_first(first);
+        if first.address() == address {
+            return Some(first);
+        }
+        self.find_from(number, address)
+    }
+
+    #[inline(always)]
     pub fn find(&self, address: usize) -> Option<&SyncObject> {
-        self.find_from(
-            self.regions.get(address)?.word(address).load(Acquire),
-            address,
-        )
+        self.find_with(address, |_| {})
+    }
+
+    /// For an object that is about to be locked.
+    #[inline(always)]
+    pub fn find_to_change(&self, address: usize) -> Option<&SyncObject> {
+        self.find_with(address, SyncObject::prefetch)
     }
 
     /// Starts to fetch the object of an address that is about to be locked or written.

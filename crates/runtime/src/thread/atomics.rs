@@ -166,11 +166,8 @@ impl Thread {
     fn object_to_write(&mut self, address: usize, needed: bool) -> Option<&'static SyncObject> {
         // Both are likely to be in another core's cache. Wait for them at once.
         crate::arch::prefetch(address);
-        self.detector.syncs.prefetch(address);
-        match needed {
-            true => Some(self.sync_object(address)),
-            false => self.detector.syncs.find(address),
-        }
+        let found = self.detector.syncs.find_to_change(address);
+        found.or_else(|| needed.then(|| self.sync_object(address)))
     }
 
     fn atomic_access(&mut self, site: Site, address: usize, size: usize, kind: AccessKind) {
