@@ -14,6 +14,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <new>
 #include <stdexcept>
 #include <thread>
 
@@ -118,6 +119,26 @@ void generated_code() {
   }
 }
 
+// The two tend to get the same addresses.
+void libraries() {
+  for (int round = 0; round < 4; round++) {
+    const bool is_zlib = round % 2 == 0;
+    void *library = dlopen(is_zlib ? "libz.so.1" : "libbz2.so.1", RTLD_NOW);
+    void *version = dlsym(library, is_zlib ? "zlibVersion" : "BZ2_bzlibVersion");
+    std::puts(reinterpret_cast<const char *(*)()>(version)());
+    dlclose(library);
+  }
+}
+
+void out_of_memory() {
+  try {
+    const volatile size_t too_much = size_t{1} << 60;
+    operator delete(operator new(too_much));
+  } catch (const std::bad_alloc &) {
+    std::puts("out of memory");
+  }
+}
+
 void cancellation() {
   pthread_t thread;
   auto wait = [](void *) -> void * {
@@ -156,10 +177,12 @@ void children() {
 int main() {
   // Translation starts with the second thread.
   std::thread(exceptions).join();
+  out_of_memory();
   faults();
   interrupted_loop();
   callbacks();
   generated_code();
+  libraries();
   cancellation();
   coroutine();
   children();

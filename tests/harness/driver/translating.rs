@@ -10,7 +10,7 @@ tests! {
         a_stripped_executable_at_a_fixed_address, a_library_that_is_loaded_later,
         the_prebuilt_library_of_a_checked_program, children_are_followed,
         what_cannot_be_translated_is_refused, an_ignore_file_leaves_code_out,
-        debians_compressors, debians_sort_and_git, debians_python,
+        openmp_orders_by_its_own_atomics, debians_compressors, debians_sort_and_git, debians_python,
     ],
 }
 
@@ -115,6 +115,15 @@ fn an_ignore_file_leaves_code_out(sandbox: &Sandbox) {
             .sh("deadheat run --ignore ignored ./main")
             .is_silent();
     }
+}
+
+fn openmp_orders_by_its_own_atomics(sandbox: &Sandbox) {
+    sandbox.build_plainly("openmp.cc -fopenmp");
+    sandbox.runs_as_alone("./main");
+    sandbox
+        .sh("deadheat run ./main racing")
+        .exits(FOUND)
+        .names("openmp.cc:29");
 }
 
 fn debians_compressors(sandbox: &Sandbox) {

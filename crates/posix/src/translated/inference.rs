@@ -12,10 +12,9 @@ use core::mem;
 use core::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use deadheat_findings::Coverage;
-use deadheat_layout::translated::{Shape, Translator};
-use deadheat_model::AccessKind;
-use deadheat_runtime::{Access, Entered, Mutex, Race, Verdict};
+use deadheat_runtime::{Entered, Mutex, Race, Verdict};
 
+use super::conflict::{Side, are_atomic, is_scan, is_within_openmp, sites};
 use super::evidence::{self, Source};
 use super::translator;
 use crate::{arch, current, options, report};
@@ -47,68 +46,8 @@ static DOCKET: Mutex<Docket> = Mutex::new(Docket {
 static HAS_BUSINESS: AtomicBool = AtomicBool::new(false);
 static RESTARTS: AtomicU64 = AtomicU64::new(0);
 static SCANS: AtomicU64 = AtomicU64::new(0);
+static IN_OPENMP: AtomicU64 = AtomicU64::new(0);
 static UNCOUNTED: AtomicU64 = AtomicU64::new(0);
-
-/// An access that may be atomic.
-struct Side {
-    site: usize,
-    /// `None` if it is known to be.
-    shape: Option<Shape>,
-    source: Source,
-}
-
-impl Side {
-    fn of(access: &Access, translator: &Translator) -> Option<Self> {
-        let site = *access.stack.frames.first()?;
-        let shape = match access.kind {
-            AccessKind::AtomicRead | AccessKind::AtomicWrite => None,
-            AccessKind::Read | AccessKind::Write if access.via.is_none() => {
-                Some((translator.examine)(site))
-            }
-            _ => return None,
-        };
-        if matches!(shape, Some(Shape::Plain | Shape::Scan)) {
-            return None;
-        }
-        let source = shape.map_or(Source::Atomic, |_| {
-            evidence::source(site, access.kind == AccessKind::Write)
-        });
-        // Only a compiler that has joined an atomic load and store leaves an update with no `lock`.
-        let is_named = matches!(source, Source::Atomic | Source::Relaxed);
-        (is_named || shape != Some(Shape::Update)).then_some(Self {
-            site,
-            shape,
-            source,
-        })
-    }
-}
-
-fn are_atomic(sides: &[Side; 2]) -> bool {
-    let is_named = |it: &Side| matches!(it.source, Source::Atomic | Source::Relaxed);
-    let waits = |it: &Side| match it.shape {
-        Some(Shape::SpinningLoad) => true,
-        Some(Shape::TestedLoad) => it.source == Source::Missing,
-        _ => false,
-    };
-    // An assignment to an atomic is `seq_cst`, and so an `xchg`.
-    let assigns = |it: &Side| it.shape == Some(Shape::Store) && it.source == Source::Silent;
-    sides.iter().any(is_named)
-        || sides.iter().any(waits) && !sides.iter().any(assigns) && !options::get().report_doubtful
-}
-
-fn sites(race: &Race) -> [usize; 2] {
-    let [a, b] =
-        [&race.current, &race.previous].map(|it| it.stack.frames.first().map_or(0, |&site| site));
-    [a.min(b), a.max(b)]
-}
-
-fn is_scan(race: &Race, translator: &Translator) -> bool {
-    [&race.current, &race.previous].into_iter().any(|access| {
-        let site = access.stack.frames.first().filter(|_| access.via.is_none());
-        access.kind == AccessKind::Read
-            && site.is_some_and(|&it| (translator.examine)(it) == Shape::Scan)
-    })
-}
 
 /// The verdict on a race that is not to be reported now.
 pub fn judge(race: &Race) -> Option<Verdict> {
@@ -121,7 +60,7 @@ pub fn judge(race: &Race) -> Option<Verdict> {
     let side = |access| Side::of(access, translator);
     let sides = side(&race.current).and_then(|first| Some([first, side(&race.previous)?]));
     let is_known = DOCKET.lock().words.contains(&race.address);
-    match sides.filter(|sides| is_known || are_atomic(sides)) {
+    match sides.filter(|sides| are_atomic(sides, is_known)) {
         Some(sides)
             if sides.iter().any(|it| it.source == Source::Relaxed)
                 && !evidence::may_have_fence(race) =>
@@ -134,6 +73,11 @@ pub fn judge(race: &Race) -> Option<Verdict> {
             docket.sites.extend(plain.map(|it| it.site));
             docket.words.insert(race.address);
             docket.inferred += 1;
+        }
+        None if is_within_openmp(race) && !options::get().report_doubtful => {
+            IN_OPENMP.fetch_add(1, Relaxed);
+            let (bytes, count) = (0..usize::MAX, &IN_OPENMP);
+            return Some(Verdict::Stacks { bytes, count });
         }
         None => {
             let docket = &mut *DOCKET.lock();
@@ -211,6 +155,10 @@ pub fn settle(thread: &mut Entered) {
 pub fn count_doubts(coverage: &mut Coverage) {
     coverage.atomics_inferred = RESTARTS.load(Relaxed);
     coverage.doubtful_scans = SCANS.load(Relaxed);
+    if let count @ 1.. = IN_OPENMP.load(Relaxed) {
+        coverage.doubtful_in_libraries += count;
+        coverage.doubted_library = Some("the OpenMP runtime");
+    }
 }
 
 /// The races that wait are the parent's to report.

@@ -4,6 +4,7 @@
 #![allow(unsafe_code)]
 
 mod children;
+mod conflict;
 mod evidence;
 mod host;
 mod inference;
