@@ -54,8 +54,11 @@ pub fn trials() -> Vec<Trial> {
     let subjects = entries(&root).into_iter().filter(|path| path.is_dir());
     let sources = subjects.flat_map(|subject| entries(&subject));
     let is_source = |path: &PathBuf| {
-        path.extension()
-            .is_some_and(|end| ["c", "cc", "f90", "go", "rs"].iter().any(|known| end == *known))
+        path.extension().is_some_and(|end| {
+            ["c", "cc", "f90", "go", "rs"]
+                .iter()
+                .any(|known| end == *known)
+        })
     };
     sources
         .filter(is_source)

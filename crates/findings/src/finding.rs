@@ -147,4 +147,13 @@ pub struct Process {
     pub pid: u32,
     /// The path of the executable.
     pub program: String,
+    #[serde(flatten)]
+    pub job: Option<Rank>,
+}
+
+/// A process's place in a job that MPI or Slurm has launched.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Rank {
+    pub rank: u32,
+    pub host: String,
 }

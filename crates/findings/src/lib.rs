@@ -28,7 +28,7 @@ pub mod tsan;
 pub use address::Address;
 pub use call::Call;
 pub use encoding::{decode, lines};
-pub use finding::{Finding, Kind, Process};
+pub use finding::{Finding, Kind, Process, Rank};
 pub use json::{FORMAT_VERSION, ReadError};
 pub use key::Key;
 pub use memory::{Descriptor, ExternalObject, HeapBlock, Memory, Variable};

@@ -137,6 +137,7 @@ fn finding(accesses: [Access; 2], memory: Memory) -> Finding {
         process: Process {
             pid: 77,
             program: "/src/bank".into(),
+            job: None,
         },
     }
 }

@@ -2,7 +2,7 @@
 
 use alloc::{format, string::String, vec::Vec};
 
-use deadheat_findings::{Escaped, Finding, file_name};
+use deadheat_findings::{Escaped, Finding, Process, Rank, file_name};
 use rustix::fd::AsFd;
 use rustix::fs::OFlags;
 use rustix::io::Errno;
@@ -10,8 +10,8 @@ use rustix::io::Errno;
 use crate::files::{self, Cause};
 use crate::{Error, output, program::Program};
 
-/// Leaves room for the pid and the extension within the limit on a file's name.
-const MAX_PROGRAM_NAME: usize = 48;
+/// Of the program and of the host, so that the whole stays within the limit on a file's name.
+const MAX_NAME_BYTES: usize = 48;
 
 /// An absolute path, with a slash at its end.
 pub struct Folder(Vec<u8>);
@@ -24,20 +24,26 @@ impl Folder {
     }
 
     pub fn append(&self, writer: &dyn Program, finding: &Finding) -> Result<(), Error> {
-        let plain = |c: char| {
-            if c.is_alphanumeric() || c == '-' {
-                c
-            } else {
-                '_'
-            }
-        };
-        let program = file_name(&finding.process.program).chars();
-        let program: String = program.take(MAX_PROGRAM_NAME).map(plain).collect();
-        let name = format!("{program}-{}.jsonl", finding.process.pid);
+        let name = name_for(&finding.process);
         files::open_to_append(&[&self.0, name.as_bytes()].concat(), OFlags::empty())
             .and_then(|file| output::write_all(writer, file.as_fd(), &finding.to_json_line()))
             .map_err(|cause| error(&String::from_utf8_lossy(&self.0), cause))
     }
+}
+
+/// Hosts that share a folder can give out the same pid.
+fn name_for(Process { pid, program, job }: &Process) -> String {
+    let program = plain(file_name(program));
+    match job {
+        Some(Rank { rank, host }) => format!("{program}-{}-rank{rank}-{pid}.jsonl", plain(host)),
+        None => format!("{program}-{pid}.jsonl"),
+    }
+}
+
+fn plain(name: &str) -> String {
+    let is_plain = |c: char| c.is_alphanumeric() || c == '-';
+    let start = &name[..name.floor_char_boundary(MAX_NAME_BYTES)];
+    start.replace(|c| !is_plain(c), "_")
 }
 
 fn error(folder: &str, cause: Errno) -> Error {

@@ -17,6 +17,7 @@ mod log;
 mod output;
 mod printer;
 mod program;
+mod rank;
 mod reporter;
 mod startup;
 mod suppressions;

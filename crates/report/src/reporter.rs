@@ -7,7 +7,7 @@ use core::ops::Range;
 use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use deadheat_findings::suppress::Matched;
-use deadheat_findings::{Coverage, Finding, Kind, Process, Sampled, Summary};
+use deadheat_findings::{Coverage, Finding, Kind, Process, Rank, Sampled, Summary};
 use deadheat_options::{Options, When};
 use deadheat_runtime::{Detector, Mutex, Race, Stack, Verdict, sampling::SCHEDULE};
 
@@ -18,7 +18,7 @@ use crate::printer::{Parts, Printer};
 use crate::program::{Names, Program};
 use crate::suppressions::Suppressions;
 use crate::{
-    Error, pid,
+    Error, pid, rank,
     wanted::{is_exempt, is_wanted},
 };
 
@@ -33,6 +33,7 @@ pub type Fingerprint<'a> = (&'static str, &'a [&'a Stack]);
 pub struct Reporter {
     program: &'static dyn Program,
     options: &'static Options,
+    job: Option<Rank>,
     folder: Option<Folder>,
     suppressions: Suppressions,
     printer: Printer,
@@ -54,6 +55,7 @@ impl Reporter {
         let reporter = Self {
             program,
             options,
+            job: rank::of(program),
             suppressions: Suppressions::load(program, options)?,
             folder: options
                 .findings
@@ -275,6 +277,7 @@ impl Reporter {
         Process {
             pid: pid(),
             program: path.unwrap_or_else(|| "program".into()),
+            job: self.job.clone(),
         }
     }
 }

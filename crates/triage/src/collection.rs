@@ -32,6 +32,7 @@ pub struct Tally {
     pub records: u64,
     pub processes: u64,
     pub programs: BTreeSet<String>,
+    pub ranks: BTreeSet<u32>,
     /// Such as `a.c:7, b.c:9`. There are several if lines have moved, or if two read alike.
     pub places: BTreeSet<String>,
     /// Some record is more than a doubt of a hunt.
@@ -91,6 +92,8 @@ impl Tally {
         let finding = &record.finding;
         self.records += 1;
         self.is_asserted |= !record.is_doubt;
+        self.ranks
+            .extend(finding.process.job.as_ref().map(|job| job.rank));
         if self.programs.len() < MAX_NAMES {
             (self.programs).insert(file_name(&finding.process.program).into());
         }

@@ -14,6 +14,7 @@ mod go;
 mod hosting;
 mod hunting;
 mod linking;
+mod openmp;
 mod reporting;
 mod running;
 mod setup;
@@ -40,6 +41,7 @@ pub fn trials() -> Vec<Trial> {
         ("hosting", hosting::TESTS),
         ("running", running::TESTS),
         ("hunting", hunting::TESTS),
+        ("openmp", openmp::TESTS),
         ("cargo", cargo::TESTS),
         ("go", go::TESTS),
         ("reporting", reporting::TESTS),

@@ -21,18 +21,27 @@ pub use self::escape::Escaped;
 pub use self::outline::Passage;
 use self::page::{Page, Style, file_name};
 pub use self::page::{TextOptions, counted};
-use crate::finding::{Finding, Kind, Process};
+use crate::finding::{Finding, Kind, Process, Rank};
 use crate::summary::{Coverage, Sampled, Summary};
 
 /// Starts each line that says how a run may have missed races.
 pub const CAVEAT: &str = "Races may have been missed: ";
+
+impl Process {
+    fn label(&self) -> String {
+        match &self.job {
+            Some(Rank { rank, host }) => format!("pid {}, rank {rank} on {host}", self.pid),
+            None => format!("pid {}", self.pid),
+        }
+    }
+}
 
 impl Finding {
     pub fn to_text(&self, options: TextOptions<'_>) -> String {
         let mut page = Page::new(options);
         page.end_line().put(Style::Alarm, "deadheat: ");
         self.write_title(&mut page, Style::Alarm);
-        page.put(Style::Faint, format_args!(" (pid {})", self.process.pid))
+        page.put(Style::Faint, format_args!(" ({})", self.process.label()))
             .end_line();
         self.write_details(&mut page);
         page.finish()
@@ -90,7 +99,7 @@ impl Finding {
 impl Summary<'_> {
     pub fn to_text(&self, options: TextOptions<'_>) -> String {
         let mut page = Page::new(options);
-        let Process { pid, program } = self.process;
+        let (program, label) = (file_name(&self.process.program), self.process.label());
         let (style, verdict) = match self.findings.len() {
             0 => (Style::Heading, "no findings".into()),
             count => {
@@ -99,7 +108,7 @@ impl Summary<'_> {
             }
         };
         page.put(style, format_args!("deadheat: {verdict}"));
-        page.plain(format_args!(" in {} (pid {pid})", file_name(program)))
+        page.plain(format_args!(" in {program} ({label})"))
             .end_line();
         for (index, tally) in self.findings.iter().enumerate() {
             page.indent(1).plain(format_args!("{}. ", index + 1));

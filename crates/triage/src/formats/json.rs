@@ -30,6 +30,8 @@ struct Entry<'a> {
     count: u64,
     processes: u64,
     programs: &'a BTreeSet<String>,
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    ranks: &'a BTreeSet<u32>,
     places: &'a BTreeSet<String>,
     standing: Standing,
     fails: bool,
@@ -56,6 +58,7 @@ fn entry<'a>(item: &Item<'a>) -> Entry<'a> {
         count: item.tally.records,
         processes: item.tally.processes,
         programs: &item.tally.programs,
+        ranks: &item.tally.ranks,
         places: &item.tally.places,
         standing: item.standing,
         fails: item.standing.fails(),

@@ -1,5 +1,6 @@
 //! For a terminal: the findings that fail in full, and then a list of all.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use deadheat_findings::{Escaped, TextOptions, counted};
@@ -57,10 +58,23 @@ pub(super) fn in_full(item: &Item<'_>, color: bool) -> String {
         item.frequency(),
         list(programs, ", "),
     );
+    if item.tally.ranks.len() > 1 {
+        text += &format!("  Seen in ranks {}\n", runs(&item.tally.ranks));
+    }
     if places.len() > 1 {
         text += &format!("  The same code was seen at {}\n", list(places, "; "));
     }
     text
+}
+
+/// Such as `0-3, 7`.
+fn runs(numbers: &BTreeSet<u32>) -> String {
+    let numbers = Vec::from_iter(numbers.iter().copied());
+    let runs = numbers.chunk_by(|a, b| b - a == 1).map(|run| match run {
+        [first, .., last] => format!("{first}-{last}"),
+        _ => run[0].to_string(),
+    });
+    Vec::from_iter(runs).join(", ")
 }
 
 fn triage(item: &Item<'_>) -> Option<String> {
