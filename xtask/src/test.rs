@@ -15,6 +15,7 @@ const PACKAGES: &[&str] = &[
     "clang-tidy-22",
     "cmake",
     "g++",
+    "gfortran",
     "git",
     "golang-go",
     "libc++-22-dev",
@@ -24,6 +25,8 @@ const PACKAGES: &[&str] = &[
     "libgoogle-perftools-dev",
     "libjemalloc-dev",
     "libleveldb-dev",
+    "libomp-22-dev",
+    "libopenmpi-dev",
     "libsqlite3-dev",
     "libtool",
     "libzstd-dev",
@@ -40,10 +43,11 @@ const PACKAGES: &[&str] = &[
 ];
 
 /// Of the libraries that test programs use, where Debian puts them.
-const LIBRARY_HEADERS: [&str; 3] = [
+const LIBRARY_HEADERS: [&str; 4] = [
     "/usr/include/glib-2.0",
     "/usr/include/python3.11",
     "/usr/lib/x86_64-linux-gnu/glib-2.0/include",
+    "/usr/lib/x86_64-linux-gnu/openmpi/include",
 ];
 
 /// Runs every step, even after one has failed, and then names those that did.
@@ -59,7 +63,10 @@ pub fn run() -> Result<()> {
     let files = project_files()?;
     let mut shellcheck = Command::new("shellcheck");
     shellcheck.args(files.iter().filter(|file| is_shell_script(file)));
+    let mut fortitude = Command::new(packages::install_fortitude()?);
+    fortitude.args(["check", "--quiet", "tests"]);
     let linters = [
+        ("Fortitude", fortitude),
         ("rustfmt", cargo("fmt --all --check")),
         ("rustfmt on test programs", rustfmt(&files)),
         ("shellcheck", shellcheck),
@@ -163,6 +170,7 @@ fn clang_tidy(files: &[String], endings: &[&str], standard: &str) -> Command {
             "-Itests/programs",
             "-idirafterinclude",
             "-D__DEADHEAT__",
+            "-fopenmp",
             "-march=x86-64-v4",
         ])
         .args(

@@ -36,6 +36,8 @@ pub enum Section {
     Binary,
     /// Time and peak memory of the Go workloads, and memory as goroutines come and go
     Go,
+    /// Time and peak memory of the OpenMP workloads, beside Archer
+    Openmp,
 }
 
 #[derive(Debug, clap::Args)]

@@ -56,7 +56,7 @@ impl Builder<'_> {
             .collect::<Result<_>>()?;
 
         let path = folder.join(&recipe.name);
-        let command = tools.driver(recipe.language());
+        let command = tools.driver(recipe.language()).with(recipe.link_flags());
         let command = command.with(objects.iter().map(|(object, _)| object.display()));
         let made_from: Vec<_> = objects
             .iter()

@@ -40,6 +40,7 @@ pub fn run(args: Args) -> Result<()> {
             Section::Merging => sections::merging::run(&session)?,
             Section::Rust => sections::rust::run(&session)?,
             Section::Binary => sections::binary::run(&session)?,
+            Section::Openmp => sections::openmp::run(&session)?,
             Section::Go => sections::go::run(&session)?,
         }
     }

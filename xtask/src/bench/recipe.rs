@@ -54,11 +54,20 @@ impl Unit {
 }
 
 impl Recipe {
+    pub const OPENMP: &str = "-fopenmp";
+
     pub fn single(name: &str, source: impl Into<PathBuf>) -> Self {
         Self {
             name: name.to_owned(),
             units: vec![Unit::own(name, source)],
         }
+    }
+
+    pub fn link_flags(&self) -> Option<&str> {
+        let mut flags = self.units.iter().flat_map(|unit| &unit.flags);
+        flags
+            .any(|flag| flag == Self::OPENMP)
+            .then_some(Self::OPENMP)
     }
 
     /// The language whose driver links the program.

@@ -6,7 +6,7 @@ use std::process::Command;
 use anyhow::{Result, ensure};
 
 use super::MAIN_VARIANTS;
-use super::ratios::{METRICS, columns};
+use super::ratios::print_time_and_memory;
 use crate::bench::builder::Program;
 use crate::bench::measure::CommandLine;
 use crate::bench::recipe::OUTPUT;
@@ -43,15 +43,7 @@ pub fn run(session: &Session) -> Result<()> {
     let size = session.args.size.get();
     let groups = WORKLOADS.map(|name| commands(session, &programs, name, size));
     let runs = session.run(&groups, session.args.runs.get(), Expect::Silence)?;
-    for metric in &METRICS[..2] {
-        let measured = programs.iter().enumerate().map(|(index, program)| {
-            let values = (runs.iter()).map(|runs| (metric.value)(program, &runs[index]));
-            (program.variant, values.collect())
-        });
-        let columns = columns(metric, &measured.collect::<Vec<_>>());
-        let title = format!("{} of Go against native", metric.name);
-        session.print(&Table::of_names(&title, &WORKLOADS, &columns));
-    }
+    print_time_and_memory(session, "Go", &WORKLOADS, &programs, &runs);
     growth(session, &programs[1..])
 }
 

@@ -7,6 +7,7 @@ pub mod locks;
 pub mod merging;
 pub mod modes;
 pub mod mutants;
+pub mod openmp;
 pub mod ratios;
 pub mod rust;
 pub mod sampling;

@@ -74,6 +74,25 @@ pub fn run(session: &Session) -> Result<()> {
     Ok(())
 }
 
+/// `runs` has, for each workload, those of each of `programs`.
+pub fn print_time_and_memory(
+    session: &Session,
+    subject: &str,
+    workloads: &[&str],
+    programs: &[Program],
+    runs: &[Vec<Runs>],
+) {
+    for metric in &METRICS[..2] {
+        let measured = programs.iter().enumerate().map(|(index, program)| {
+            let values = (runs.iter()).map(|runs| (metric.value)(program, &runs[index]));
+            (program.variant, values.collect())
+        });
+        let columns = columns(metric, &measured.collect::<Vec<_>>());
+        let title = format!("{} of {subject} against native", metric.name);
+        session.print(&Table::of_names(&title, workloads, &columns));
+    }
+}
+
 type Measured = (Variant, Vec<Option<f64>>);
 
 /// The native figures, which come first; the others against them; Deadheat against its peer.

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 
 use super::MAIN_VARIANTS;
-use super::ratios::{METRICS, columns};
+use super::ratios::print_time_and_memory;
 use crate::bench::builder::Program;
 use crate::bench::measure::CommandLine;
 use crate::bench::recipe::OUTPUT;
@@ -42,17 +42,7 @@ pub fn run(session: &Session) -> Result<()> {
         commands
     });
     let runs = session.run(&groups, session.args.runs.get(), Expect::Silence)?;
-    for metric in &METRICS[..2] {
-        let measured = programs.iter().enumerate().map(|(index, program)| {
-            let values = runs
-                .iter()
-                .map(|runs| (metric.value)(program, &runs[index]));
-            (program.variant, values.collect())
-        });
-        let columns = columns(metric, &measured.collect::<Vec<_>>());
-        let title = format!("{} of Rust against native", metric.name);
-        session.print(&Table::of_names(&title, &WORKLOADS, &columns));
-    }
+    print_time_and_memory(session, "Rust", &WORKLOADS, &programs, &runs);
     rebuilds(session)
 }
 
