@@ -10,6 +10,7 @@ static double relax(const double *from, double *to, size_t rows) {
 #pragma omp parallel for num_threads(THREADS) reduction(max : change)
   for (size_t row = 1; row < rows - 1; row++) {
     for (size_t at = (row * COLUMNS) + 1; at < ((row + 1) * COLUMNS) - 1; at++) {
+      // NOLINTNEXTLINE(clang-analyzer-security.ArrayBound): it supposes that the size can overflow
       const double mean = 0.25 * (from[at - COLUMNS] + from[at - 1] + from[at + 1] + from[at + COLUMNS]);
       const double step = fabs(mean - from[at]);
       change = step > change ? step : change;

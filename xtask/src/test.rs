@@ -50,6 +50,9 @@ const LIBRARY_HEADERS: [&str; 4] = [
     "/usr/lib/x86_64-linux-gnu/openmpi/include",
 ];
 
+/// A deep analysis spends most of its time inside the standard library.
+const CXX_FLAGS: &str = "-std=gnu++20 -Xclang -analyzer-config -Xclang mode=shallow";
+
 /// Runs every step, even after one has failed, and then names those that did.
 pub fn run() -> Result<()> {
     env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
@@ -76,7 +79,7 @@ pub fn run() -> Result<()> {
         ("clang-tidy on C", clang_tidy(&files, &[".c"], "-std=gnu17")),
         (
             "clang-tidy on C++",
-            clang_tidy(&files, &[".cc", ".cpp"], "-std=gnu++20"),
+            clang_tidy(&files, &[".cc", ".cpp"], CXX_FLAGS),
         ),
     ];
     let builds = [
@@ -155,7 +158,7 @@ fn go_linters() -> Command {
     command
 }
 
-fn clang_tidy(files: &[String], endings: &[&str], standard: &str) -> Command {
+fn clang_tidy(files: &[String], endings: &[&str], flags: &str) -> Command {
     let mut command = Command::new("clang-tidy-22");
     command
         .arg("--quiet")
@@ -164,9 +167,9 @@ fn clang_tidy(files: &[String], endings: &[&str], standard: &str) -> Command {
                 .iter()
                 .filter(|file| endings.iter().any(|ending| file.ends_with(ending))),
         )
+        .arg("--")
+        .args(flags.split(' '))
         .args([
-            "--",
-            standard,
             "-Itests/programs",
             "-idirafterinclude",
             "-D__DEADHEAT__",

@@ -56,9 +56,9 @@ pub fn grid(size: Size) -> u64 {
     for _ in 0..150 {
         let rows = next.par_chunks_mut(WIDTH).enumerate();
         rows.skip(1).take(height - 2).for_each(|(y, row)| {
-            for x in 1..WIDTH - 1 {
+            for (x, cell) in row.iter_mut().enumerate().take(WIDTH - 1).skip(1) {
                 let at = y * WIDTH + x;
-                row[x] = (now[at - 1] + now[at + 1] + now[at - WIDTH] + now[at + WIDTH]) / 4.0;
+                *cell = (now[at - 1] + now[at + 1] + now[at - WIDTH] + now[at + WIDTH]) / 4.0;
             }
         });
         std::mem::swap(&mut now, &mut next);

@@ -13,7 +13,8 @@ static void misbehave(int how) {
   char *volatile block = calloc(100, 1);  // <- allocated
   char *volatile pointers[] = {block, block + 32, local + 16, table + 16};
   if (how == 0) free(block);  // <- first
-  free(pointers[how]);        // <- bad
+  // NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the fault under test
+  free(pointers[how]);  // <- bad
   _exit(0);
 }
 int main(void) {

@@ -16,7 +16,8 @@ int main(void) {
 
   // A read by whole words goes past the size, into what an earlier block had.
   use_and_free(malloc(24), 24);
-  long *volatile words = calloc(1, 1);
+  void *volatile byte = calloc(1, 1);
+  long *volatile words = byte;
   free(words);
   words = malloc(17);
   words[0] = words[1] = 0;

@@ -28,6 +28,7 @@ int main(void) {
   blocks[2] = calloc(200, 1);
   blocks[3] = calloc(900, 1);
   free(blocks[1]);               // <- race
+  // NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the fault under test
   blocks[1][50000] = 1;          // <- race
   free(blocks[2]);               // <- race
   KEEP(strlen(blocks[2] + 64));  // <- race

@@ -32,7 +32,7 @@ static NOINLINE void outermost(void) {
   char path[403] = {0};
   memset(path, 'l', 400);
   for (volatile int round = 0; round < 2; round++) {
-    memcpy(path + 400, round ? "lr" : "rl", 2);
+    memcpy(path + 400, round ? "lr" : "rl", 3);
     walk(path, &cells[round]);
   }
   reach(1);

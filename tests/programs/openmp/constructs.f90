@@ -2,7 +2,9 @@
 ! expect: clean
 ! flags: -fopenmp
 module field
-  implicit none
+  implicit none (type, external)
+  private
+  public :: n, old, new, own, fibonacci
   integer, parameter :: n = 120
   real :: old(n, 4) = 1, new(n, 4) = 0
   integer :: own = 0
@@ -21,13 +23,13 @@ contains
     !$omp end task
     !$omp taskwait
     total = first + second
-  end function
-end module
+  end function fibonacci
+end module field
 
 program constructs
-  use field
-  use omp_lib
-  implicit none
+  use field, only: n, old, new, own, fibonacci
+  use omp_lib, only: omp_lock_kind, omp_init_lock, omp_set_lock, omp_unset_lock, omp_destroy_lock
+  implicit none (type, external)
   integer :: i, visits, locked, added
   integer(omp_lock_kind) :: lock
   real, allocatable :: scratch(:)
@@ -51,7 +53,7 @@ program constructs
   !$omp do schedule(guided) ordered
   do i = 2, 20
     own = own + 1
-    write (text, '(i0)') i
+    write (text, "(i0)") i
     !$omp ordered
     old(i, 1) = old(i - 1, 1)
     !$omp end ordered
@@ -85,4 +87,4 @@ program constructs
   !$omp end parallel
   call omp_destroy_lock(lock)
   if (visits + locked + added /= n + 4) error stop
-end program
+end program constructs

@@ -8,17 +8,19 @@
 ! absent: MAIN__
 ! absent: _omp_fn
 module ledger
-  implicit none
+  implicit none (type, external)
+  private
+  public :: balance, deposit
   integer :: balance = 0
 contains
   subroutine deposit()
     balance = balance + 1  ! <- race
-  end subroutine
-end module
+  end subroutine deposit
+end module ledger
 
 program names
-  use ledger
-  implicit none
+  use ledger, only: balance, deposit
+  implicit none (type, external)
   integer :: hits, misses
   real :: row(100)
   common /tallies/ hits, misses
@@ -35,4 +37,4 @@ program names
   !$omp end single
   !$omp end parallel
   print *, sum(row), balance, misses
-end program
+end program names

@@ -27,7 +27,7 @@ THREAD(second) {
   reach(2);
   await(3);
   int sink = open("/dev/zero", O_WRONLY);
-  if (dup2(sink, redirected) < 0) abort();
+  if (sink < 0 || dup2(sink, redirected) < 0) abort();
   close(sink);
   shutdown(ends[0], SHUT_RDWR);
   return 0;

@@ -44,7 +44,8 @@ THREAD(call) {
   KEEP(iconv(converter, &from, &left, &to, &space));                       // <- race
   KEEP(getpwuid_r(0, AT(9), room, sizeof room, &user));                    // <- race
   KEEP(wait(AT(10)));                                                      // <- race
-  KEEP(getaddrinfo("127.0.0.1", NULL, &hints, AT(11)));                    // <- race
+  struct addrinfo **addresses = (struct addrinfo **)places[11];
+  KEEP(getaddrinfo("127.0.0.1", NULL, &hints, addresses));                 // <- race
   KEEP(time(AT(12)));                                                      // <- race
   KEEP(poll(AT(14), 1, 0));                                                // <- race
   KEEP(recvmsg(ends[0], &(struct msghdr){.msg_iov = &part, .msg_iovlen = 1}, 0));  // <- race
@@ -58,6 +59,6 @@ THREAD(poke) {
 }
 int main(void) {
   if (socketpair(AF_UNIX, SOCK_STREAM, 0, ends) || write(ends[1], "abc", 3) != 3) abort();
-  *(struct pollfd *)AT(14) = (struct pollfd){.fd = ends[0], .events = POLLIN};
+  *(struct pollfd *)places[14] = (struct pollfd){.fd = ends[0], .events = POLLIN};
   return run_both(call, poke);
 }

@@ -27,7 +27,9 @@ pub fn shared_string_route(import: &Import) -> Option<Route> {
 
 unsafe fn member(invocation: Invocation) -> usize {
     unsafe extern "C" {
-        #[link_name = "_ZdlPv"]
+        // By name, as the program may replace it. A test's build has no C++ operators.
+        #[cfg_attr(panic = "abort", link_name = "_ZdlPv")]
+        #[cfg_attr(not(panic = "abort"), link_name = "free")]
         fn delete(block: usize);
     }
     // SAFETY: the first argument is a string, which is a pointer to its letters.
