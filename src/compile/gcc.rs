@@ -13,7 +13,12 @@ use crate::{
 const SPECS: &str = "*cc1:\n+ -fsanitize=thread %{!E:-g1}\n\n";
 
 /// These passes merge like code from different lines, after which a report would name the wrong one.
-const KEEP_LINES_APART: [&str; 3] = ["-fno-ipa-icf", "-fno-tree-tail-merge", "-fno-crossjumping"];
+const KEEP_LINES_APART: [&str; 4] = [
+    "-fno-ipa-icf",
+    "-fno-tree-tail-merge",
+    "-fno-tree-sink",
+    "-fno-crossjumping",
+];
 
 /// These passes run before the checks are added, and access memory on paths where the source does not.
 const NO_INVENTED_ACCESSES: [&str; 3] = [

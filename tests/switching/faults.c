@@ -88,24 +88,25 @@ NOINLINE int leak(void) {
 }
 
 // NOLINTNEXTLINE(bugprone-signal-handler): the fault under test
-void spoiler(int signal) { errno = signal; }
+void spoiler(int signal) { errno = signal, reach(2); }
 THREAD(signalled) {
+  sigset_t one;
+  sigemptyset(&one);
+  sigaddset(&one, SIGUSR1);
   if (arg) {
     await(1);
     kill(getpid(), SIGUSR1);
   } else {
-    sigset_t none;
-    sigemptyset(&none);
+    pthread_sigmask(SIG_UNBLOCK, &one, NULL);
     reach(1);
-    sigsuspend(&none);
+    await(2);
   }
   return NULL;
 }
 static int spoil_errno(void) {
-  sigset_t one;
-  sigemptyset(&one);
-  sigaddset(&one, SIGUSR1);
-  pthread_sigmask(SIG_BLOCK, &one, NULL);
+  sigset_t all;
+  sigfillset(&all);
+  pthread_sigmask(SIG_BLOCK, &all, NULL);
   signal(SIGUSR1, spoiler);
   return run_both(signalled, signalled);
 }

@@ -385,10 +385,14 @@ fn causes() {
             Some(Cause::FreedWhileInUse),
         ),
         (
-            [with(AccessKind::Free), with(AccessKind::Free)],
+            [write(), read()].map(|it| Access {
+                kind: AccessKind::Free,
+                ..it
+            }),
             heap(),
             Some(Cause::FreedTwice),
         ),
+        ([write(), write()], heap(), Some(Cause::OneThreadRanBoth)),
         (
             [with(AccessKind::Allocate), read()],
             heap(),

@@ -41,6 +41,13 @@ impl Region {
     pub fn is_constant(&self, address: usize) -> bool {
         self.constants.iter().any(|it| it.contains(&address))
     }
+
+    /// The word at `address`, if it is aligned and cannot change.
+    pub fn constant(&self, address: usize) -> Option<usize> {
+        let is_known = address.is_multiple_of(size_of::<usize>()) && self.is_constant(address);
+        // SAFETY: the page is readable, and stays for as long as the file's code does.
+        is_known.then(|| unsafe { (address as *const usize).read() })
+    }
 }
 
 #[derive(Default)]
@@ -132,7 +139,8 @@ fn discover(address: usize, host: &Host) -> Option<Region> {
         ));
     }
     let is_file = first.file[1] != b"0";
-    let is_constant = |it: &&Mapping| is_file && it.file == first.file && !it.can_change();
+    let is_constant =
+        |it: &&Mapping| is_file && it.file == first.file && it.has(b'r') && !it.can_change();
     let constants = mappings.iter().filter(is_constant);
     Some(Region {
         range: first.range.start..last.range.end,

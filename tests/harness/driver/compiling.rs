@@ -164,7 +164,7 @@ fn with_unwind_tables_turned_off(sandbox: &Sandbox) {
 fn with_the_stock_flag(sandbox: &Sandbox) {
     sandbox.builds_a_checked_program("deadheat cc -fsanitize=thread main.c tally.c -o main -ltsan");
     sandbox
-        .sh("if grep -q -e libtsan.so -e _ZN6__tsan main; then exit 1; fi")
+        .sh("if readelf -Wds main | grep -e libtsan.so -e '[0-9] _ZN6__tsan'; then exit 1; fi")
         .is_silent();
 }
 

@@ -96,7 +96,7 @@ fn the_cache_falls_back_to_tmpdir(sandbox: &Sandbox) {
 
 fn a_damaged_cache_is_mended(sandbox: &Sandbox) {
     sandbox.builds_a_checked_program(
-        "export XDG_CACHE_HOME=$PWD/cache; deadheat cc echo.c; truncate -s 0 cache/deadheat/*/*
+        "export XDG_CACHE_HOME=$PWD/cache; deadheat cc echo.c; find cache -type f -exec truncate -s 0 {} +
          deadheat cc main.c tally.c -o main",
     );
 }

@@ -18,7 +18,7 @@ contains
   end subroutine deposit
 end module ledger
 
-program names
+program names  ! <- may race
   use ledger, only: balance, deposit
   implicit none (type, external)
   integer :: hits, misses

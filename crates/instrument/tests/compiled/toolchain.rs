@@ -14,12 +14,7 @@ pub struct Toolchain {
 impl Toolchain {
     fn find(major: u32) -> Self {
         let root = PathBuf::from(format!("/usr/lib/llvm-{major}"));
-        let library = root.join(format!("lib/libLLVM-{major}.so.1"));
-        let library = if library.exists() {
-            library
-        } else {
-            root.join("lib/libLLVM.so.1")
-        };
+        let library = PathBuf::from(format!("/usr/lib/x86_64-linux-gnu/libLLVM-{major}.so"));
         let llvm = Llvm::load(&library).expect("`cargo xtask test` installs clang-16 and clang-22");
         Self {
             llvm,

@@ -5,13 +5,14 @@
 
 use core::ffi::c_int;
 use core::mem::transmute;
+use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use deadheat_model::LockMode::Exclusive;
 
 use crate::current::{self, local};
-use crate::intercept::{Hook, Invocation};
+use crate::intercept::{Hook, Invocation, unchecked};
 
-pub static HOOKS: [Hook; 13] = [
+pub static HOOKS: [Hook; 14] = [
     Hook::new(&["g_mutex_lock"], lock::<false>),
     Hook::new(&["g_mutex_trylock"], lock::<true>),
     Hook::new(&["g_mutex_unlock"], unlock),
@@ -42,6 +43,17 @@ pub static HOOKS: [Hook; 13] = [
         acquire::<false>,
     ),
     Hook::new(&["g_once_init_leave", "g_once_init_leave_pointer"], release),
+    Hook::new(
+        &[
+            "g_rec_mutex_lock",
+            "g_rec_mutex_trylock",
+            "g_rw_lock_reader_lock",
+            "g_rw_lock_reader_trylock",
+            "g_rw_lock_writer_lock",
+            "g_rw_lock_writer_trylock",
+        ],
+        make_and_lock,
+    ),
     Hook::new(&["g_once_impl"], once),
     Hook::new(&["g_slice_alloc", "g_slice_alloc0"], new_slice),
 ];
@@ -60,6 +72,17 @@ unsafe fn lock<const MAY_FAIL: bool>(invocation: Invocation) -> usize {
         call.note(|event| _ = event.lock(call.site, mutex, Exclusive));
     }
     result
+}
+
+/// The first use of a static lock makes its POSIX lock, and publishes that by an atomic of GLib's own.
+unsafe fn make_and_lock(invocation: Invocation) -> usize {
+    // SAFETY: each such lock starts with the pointer, and it is the program's call.
+    unsafe {
+        match AtomicUsize::from_ptr(invocation.arguments[0] as *mut usize).load(Relaxed) {
+            0 => unchecked(invocation),
+            _ => invocation.proceed(),
+        }
+    }
 }
 
 unsafe fn unlock(invocation: Invocation) -> usize {

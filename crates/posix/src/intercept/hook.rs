@@ -6,6 +6,7 @@ use core::mem::{offset_of, transmute};
 
 use super::Call;
 use super::x86_64::Caller;
+use crate::current;
 
 /// Its arguments and its result are integers or pointers.
 pub struct Hook {
@@ -213,4 +214,16 @@ unsafe extern "C" fn invoke(
             original: route.original,
         })
     }
+}
+
+/// A hook that runs the function with no check of any access that it leads to.
+///
+/// # Safety
+/// As for [`Invocation::proceed`].
+pub unsafe fn unchecked(it: Invocation) -> usize {
+    current::note(|thread| thread.begin_ignoring());
+    // SAFETY: it is the caller's own call.
+    let result = unsafe { it.proceed() };
+    current::note(|thread| thread.end_ignoring());
+    result
 }

@@ -20,7 +20,7 @@ pub mod x86_64;
 pub use call::{Call, Event};
 pub use cleanup::with_cleanup;
 pub use divert::{divert_imports, hook_functions, hook_functions_if};
-pub use hook::{Hook, Invocation, Route};
+pub use hook::{Hook, Invocation, Route, unchecked};
 pub use instruction::Instruction;
 pub use real::Real;
 

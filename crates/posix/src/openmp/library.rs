@@ -2,9 +2,8 @@
 
 use core::sync::atomic::{AtomicUsize, Ordering::Acquire, Ordering::Relaxed, Ordering::Release};
 
-use crate::intercept::Invocation;
 use crate::loader::{Loaded, Object};
-use crate::{current, fatal, options};
+use crate::{fatal, options};
 
 /// Each Python package may bring a copy of its own.
 const MOST: usize = 16;
@@ -12,15 +11,6 @@ const MOST: usize = 16;
 /// The start and length of each. They are never unloaded.
 static EXTENTS: [[AtomicUsize; 2]; MOST] = [const { [const { AtomicUsize::new(0) }; 2] }; MOST];
 static COUNT: AtomicUsize = AtomicUsize::new(0);
-
-/// Runs the function with no check of any access that it leads to.
-pub(super) unsafe fn unchecked(it: Invocation) -> usize {
-    current::note(|thread| thread.begin_ignoring());
-    // SAFETY: it is the caller's own call.
-    let result = unsafe { it.proceed() };
-    current::note(|thread| thread.end_ignoring());
-    result
-}
 
 pub fn is_any_loaded() -> bool {
     COUNT.load(Acquire) != 0

@@ -2,9 +2,9 @@
 
 use core::mem::transmute;
 
-use super::library::{self, contains, is_llvms, unchecked};
+use super::library::{self, contains, is_llvms};
 use super::{gomp, identity, kmp, locks};
-use crate::intercept::{Hook, Route};
+use crate::intercept::{Hook, Route, unchecked};
 use crate::loader::{self, Import, Loaded, Object};
 
 /// What a library does to its own data, under locks of its own.

@@ -39,6 +39,8 @@ pub(super) struct Translation<'a> {
     pub known: &'a mut Knowledge,
     pub region: &'a Region,
     pub exits: Vec<(usize, usize)>,
+    /// The instructions of the block so far.
+    pub before: &'a [Decoded],
     /// The instruction at hand, and those after it.
     pub rest: &'a [Decoded],
 }
@@ -62,6 +64,7 @@ pub fn translate(
         known,
         region,
         exits: Vec::new(),
+        before: &[],
         rest: &instructions,
     };
     translation.out.arrive_at(start);
@@ -70,7 +73,7 @@ pub fn translate(
     }
     let live_flags = live_flags(region, &instructions);
     for (index, it) in instructions.iter().enumerate() {
-        translation.rest = &instructions[index..];
+        (translation.before, translation.rest) = instructions.split_at(index);
         translation.instruction(it, live_flags.get(index).is_some_and(|&live| live != 0));
     }
     if falls_through(last) {

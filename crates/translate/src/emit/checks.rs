@@ -12,7 +12,7 @@ use super::assembler::{Assembler, GS, Gpr, JUMP_IF_NOT_ZERO, LOAD, Memory, R10, 
 use super::block::Translation;
 use super::emitter::slot;
 use super::relocation::load_address;
-use crate::analysis::{Access, Decoded};
+use crate::analysis::{Access, Decoded, stored_table};
 use crate::request::Request;
 use crate::slots::CARRIED;
 use crate::varying;
@@ -112,7 +112,7 @@ impl Translation<'_> {
 
     fn plain(&mut self, it: &Decoded, size: u8) {
         if !check::INLINE_SIZES.contains(&size) {
-            return self.out.miss(it, size);
+            return self.out.miss(it, size, it.direction());
         }
         let registers = self.borrow_two();
         let miss = self.out.next_aside();
@@ -129,16 +129,23 @@ impl Translation<'_> {
             asm.branch(JUMP_IF_NOT_ZERO, miss);
         }
         let back = self.out.here();
+        let table = stored_table(self.region, self.before, it);
         self.out.aside(|cold| {
-            cold.miss(it, size);
+            if let Some(table) = table {
+                let differs = skip_unless_holds(cold.asm(), it, table, registers);
+                cold.miss(it, size, Direction::Read);
+                cold.jump(back);
+                cold.asm().land(differs);
+            }
+            cold.miss(it, size, it.direction());
             cold.jump(back);
         });
     }
 }
 
 impl Emitter {
-    fn miss(&mut self, it: &Decoded, size: u8) {
-        let routine = &self.tables.sized[it.direction() as usize];
+    fn miss(&mut self, it: &Decoded, size: u8, direction: Direction) {
+        let routine = &self.tables.sized[direction as usize];
         let address = |asm: &mut Assembler| load_address(asm, it, 0, [R11, R10]);
         self.call_out(routine, (size.into(), it.site()), address);
     }
@@ -159,6 +166,17 @@ impl Emitter {
             asm.constant(R11, it.instruction.len())
         });
     }
+}
+
+/// Starts a skip that is taken unless the instruction's memory holds `word` already.
+fn skip_unless_holds(asm: &mut Assembler, it: &Decoded, word: usize, registers: [Gpr; 2]) -> usize {
+    const COMPARE: &[u8] = &[0x3b];
+    const SHORT_JUMP_IF_NOT_ZERO: u8 = 0x75;
+    let [address, value] = registers;
+    load_address(asm, it, 0, registers);
+    asm.constant(value, word);
+    asm.with_memory(Width::Bits64, COMPARE, value, Memory::at(address, 0));
+    asm.skip(SHORT_JUMP_IF_NOT_ZERO)
 }
 
 /// Leaves the zero flag set if the filter has the bytes.

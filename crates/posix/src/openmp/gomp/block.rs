@@ -37,8 +37,10 @@ impl Header {
     /// The variables are at `start`.
     unsafe fn pass_on_words(&self, start: usize) {
         let count = self.written.min(self.size / size_of::<usize>());
-        // SAFETY: the caller's contract.
-        unsafe { ptr::copy_nonoverlapping(self.words.as_ptr(), start as *mut usize, count) };
+        for (index, &word) in self.words[..count].iter().enumerate() {
+            // SAFETY: the caller's contract. A call of `memcpy` would count as the program's access.
+            unsafe { (start as *mut usize).add(index).write_volatile(word) };
+        }
     }
 }
 
@@ -47,8 +49,8 @@ unsafe extern "C" fn run_task(block: usize) {
     unsafe {
         let header = *(block as *const Header);
         let variables = block + header.offset;
-        header.pass_on_words(variables);
         let stack_base = stack_pointer();
+        header.pass_on_words(variables);
         current::note(|thread| {
             if !header.is_counted {
                 Arc::increment_strong_count(header.spawn);

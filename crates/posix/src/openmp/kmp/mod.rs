@@ -10,9 +10,8 @@ use deadheat_runtime::Mutex;
 use hashbrown::HashMap;
 use rustc_hash::FxBuildHasher;
 
-use super::library::unchecked;
 use crate::current;
-use crate::intercept::{Hook, Invocation};
+use crate::intercept::{Hook, Invocation, unchecked};
 use crate::openmp::own::own;
 
 const TIED: usize = 1;
@@ -100,8 +99,10 @@ fn renew(task: &Task, [size, shared_size]: Sizes) {
     });
 }
 
-unsafe fn allocate_task(it: Invocation) -> usize {
+unsafe fn allocate_task(mut it: Invocation) -> usize {
     let [_, _, flags, size, shared_size, _] = it.arguments;
+    // The library counts on an untied task to pass through its queue.
+    it.arguments[2] |= TIED;
     // SAFETY: it is the program's call, which gives a task. One for a target has a seventh argument.
     let task = unsafe { &mut *(it.proceed_with(1) as *mut Task) };
     own().task_sizes.set([size, shared_size]);

@@ -58,6 +58,13 @@ pub(super) unsafe fn enqueue(it: Invocation) -> usize {
         untied.set(0);
         return 0;
     }
-    // SAFETY: it is the program's call.
-    unsafe { it.proceed() }
+    // SAFETY: it is the program's call, with the thread's number and a task.
+    unsafe {
+        let task = it.arguments[2] as *mut Task;
+        // With `if(0)`, the program itself has called the first part.
+        if (*task).entry == run_parts as *const () as usize && (*task).part != 0 {
+            return run_parts(it.arguments[1] as i32, task) as usize;
+        }
+        it.proceed()
+    }
 }
