@@ -8,6 +8,7 @@ use deadheat_runtime::{Called, Entered, Thread};
 
 use crate::current::{self, process};
 use crate::misuse::joins;
+use crate::openmp;
 use crate::report;
 
 /// For a process that exits in good order.
@@ -15,7 +16,7 @@ pub fn check_at_exit() {
     if let Some(mut thread) = process::is_owner().then(current::enter).flatten() {
         check_ignores(&mut thread);
         check_expectations(&mut thread);
-        joins::report_leaks(thread.detector());
+        joins::report_leaks(thread.detector(), openmp::contains);
     }
 }
 

@@ -6,7 +6,7 @@
 
 #include "case.h"
 
-long cells[100], first, sectioned, guarded, per_team, chain[40];
+long cells[100], first, sectioned, guarded, per_team, locked, chain[40];
 
 int main(void) {
 #pragma omp parallel num_threads(2)
@@ -34,4 +34,16 @@ int main(void) {
   for (int i = 1; i < 40; i++) chain[i] = chain[i - 1] + 1;  // <- race
 #pragma omp teams num_teams(2)
   per_team++;  // <- race
+#pragma omp target teams distribute parallel for map(tofrom : locked)
+  for (int i = 0; i < 8; i++) {
+#pragma omp critical
+    locked++;  // <- race
+  }
+#pragma omp teams
+  {
+    long of_team = 0;
+#pragma omp parallel num_threads(2)
+    of_team++;  // <- race
+    KEEP(of_team);
+  }
 }

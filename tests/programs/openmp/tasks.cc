@@ -107,6 +107,19 @@ int main() {
     sum++;
   }
   assert(sum == 3);
+  // A worker that has been in a region before, with one wait inside another.
+#pragma omp parallel num_threads(3)
+  if (omp_get_thread_num() == 1) {
+#pragma omp task depend(out : x)
+    {
+#pragma omp task depend(out : y)
+      y = 0;
+#pragma omp taskwait depend(in : y)
+      x = y;
+    }
+#pragma omp taskwait depend(in : x)
+    assert(x == 0);
+  }
 #pragma omp parallel num_threads(3)
   {
 #pragma omp single

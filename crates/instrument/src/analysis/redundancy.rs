@@ -8,8 +8,9 @@ use deadheat_layout::Direction;
 use super::{
     cfg::Cfg,
     loops::Loops,
-    plan::{Plan, Span, Step},
+    plan::{Check, Plan, Span, Step},
 };
+use crate::ir::Place;
 
 /// How many checks are remembered at a point, which keeps the work linear.
 const MEMORY: usize = 48;
@@ -93,8 +94,22 @@ pub fn drop_overwritten(plan: &mut Plan<'_>, cfg: &Cfg<'_>) {
         // A block that is not done yet is the start of a cycle, and still promises nothing.
         let mut written =
             Checked::common(cfg.successors[block].iter().map(|&next| &at_start[next]));
+        let mut later: Option<Check<'_>> = None;
         steps.reverse();
         steps.retain(|step| {
+            // Whoever builds without optimisation would rather see both lines than save a check.
+            if let Step::Check(check) = step
+                && check
+                    .before
+                    .block()
+                    .function()
+                    .has(Place::Function, "optnone")
+                && !later
+                    .replace(*check)
+                    .is_some_and(|later| later.same_lines(check))
+            {
+                written.0.clear();
+            }
             match step {
                 Step::Check(check) if check.span.direction == Direction::Read => {
                     return !written.covers(check.span);

@@ -12,6 +12,7 @@ mod java;
 mod memory;
 mod ordering;
 mod trace;
+mod unseen_barrier;
 
 use alloc::string::String;
 use core::ffi::{CStr, c_char};

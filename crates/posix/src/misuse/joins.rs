@@ -112,7 +112,9 @@ pub fn failed(thread: &Thread, id: pthread_t, plan: IfFailed, is_refused: bool) 
 }
 
 /// At exit. A thread that is still running is no leak: it has had no chance to be joined.
-pub fn report_leaks(detector: &Detector) {
+///
+/// Nor is one that a library created for itself, at an address that `is_librarys`.
+pub fn report_leaks(detector: &Detector, is_librarys: fn(usize) -> bool) {
     let has_ended = |thread| (detector.thread_info(thread)).is_some_and(|info| info.finished);
     // A main thread that leaves early does so in order not to join the others.
     if has_ended(ThreadId(0)) {
@@ -129,6 +131,9 @@ pub fn report_leaks(detector: &Detector) {
     for record in joinable {
         if has_ended(record.thread) {
             let stack = record.since.recall(detector).1;
+            if stack.frames.first().is_some_and(|&site| is_librarys(site)) {
+                continue;
+            }
             leaks
                 .entry(stack.frames.clone())
                 .or_insert((record, stack, 0))

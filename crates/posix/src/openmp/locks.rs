@@ -3,6 +3,8 @@
 //! The tool interface tells of a release only when another thread may have the lock already, so
 //! both libraries are followed by their entry points.
 
+use alloc::boxed::Box;
+
 use deadheat_model::LockMode::Exclusive;
 
 use super::{running, work};
@@ -66,9 +68,15 @@ fn lock_of<const PLACE: usize>(it: &Invocation) -> usize {
         UNNAMED => UNNAMED_CRITICAL.address(),
         _ => it.arguments[PLACE % UNNAMED],
     };
-    let stand_in = running::with(|_, running| {
+    let stand_in = running::with(|thread, running| {
         let mut locks = running.team.as_ref()?.contention.as_ref()?.0.lock();
-        Some((&raw const **locks.entry(address).or_default()).addr())
+        let stand_in = locks.entry(address).or_insert_with(|| {
+            let new = Box::new(0_u64);
+            // An earlier team's may have been here.
+            thread.forget_sync((&raw const *new).addr());
+            new
+        });
+        Some((&raw const **stand_in).addr())
     });
     stand_in.flatten().unwrap_or(address)
 }

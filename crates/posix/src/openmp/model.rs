@@ -31,6 +31,12 @@ pub struct Running {
     /// The task groups that it has open.
     pub groups: Vec<Arc<Gate>>,
     pub dependences: Option<Box<Dependences>>,
+    /// The rest is for libomp. What stands for a wait with dependences, while that lasts.
+    pub awaited: Option<Box<Spawn>>,
+    /// How many implicit tasks have begun within it that are in no team of ours.
+    pub strangers: usize,
+    /// Its call for a `taskloop` has not returned.
+    pub is_in_task_loop: bool,
     pub outer_signature: u32,
     pub outer: Option<Box<Running>>,
 }

@@ -53,8 +53,12 @@ impl Team {
             }
             let mut running = Running::new(self.origin, start.stack_base);
             let outer_seat = thread.enter_team(start.stack_base);
-            if start.is_serial && start.size > 1 {
+            // The teams of a league may have the same workers, one after another.
+            let is_lent = self.contention.is_some() && start.index != 0;
+            if is_lent || start.is_serial && start.size > 1 {
                 running.strand = thread.begin_strand(self.site, start.stack_base, [&self.start]);
+                // Thread numbers start anew in each team, so to ask for one tells nothing.
+                running.strand.iter_mut().for_each(|it| thread.estrange(it));
             }
             thread.acquire_from([&self.start]);
             local().atomic.set(0);

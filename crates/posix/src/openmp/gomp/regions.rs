@@ -9,7 +9,8 @@ use crate::openmp::model::Team;
 use crate::openmp::origin::Construct;
 use crate::openmp::running;
 use crate::openmp::team::{self, Start};
-use crate::{options, schedule};
+use crate::openmp::variety::FEWEST_TEAMS;
+use crate::schedule;
 
 pub(super) static HOOKS: [Hook; 5] = [
     Hook::new(&["GOMP_parallel", "GOMP_parallel_sections"], parallel::<0>),
@@ -120,9 +121,12 @@ unsafe fn teams(it: Invocation) -> usize {
 unsafe fn next_team(mut it: Invocation) -> usize {
     let [least, _, _, is_first, ..] = it.arguments;
     let league = if is_first as u8 != 0 {
-        // The library heeds OMP_NUM_TEAMS, by which a hunt varies them, only outside `target`.
-        if least as u32 == 0 && options::get().seed.is_some() {
-            it.arguments[0] = Query::new(&it, "omp_get_max_teams").ask();
+        // Left to itself, the library starts one team here, whatever OMP_NUM_TEAMS says.
+        if least as u32 == 0 {
+            it.arguments[0] = match Query::new(&it, "omp_get_max_teams").ask() {
+                0 => FEWEST_TEAMS,
+                teams => teams,
+            };
         }
         Team::new(encounter(&it, Construct::Teams, 0))
     } else {

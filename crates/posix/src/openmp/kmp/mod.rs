@@ -13,6 +13,7 @@ use rustc_hash::FxBuildHasher;
 use crate::current;
 use crate::intercept::{Hook, Invocation, unchecked};
 use crate::openmp::own::own;
+use crate::openmp::running;
 
 const TIED: usize = 1;
 
@@ -124,17 +125,27 @@ unsafe fn task_loop<const STACKED: usize>(it: Invocation) -> usize {
             own().task_sizes.get(),
             transmute::<usize, Option<Duplicator>>(given),
         );
-        current::note(|_| _ = LOOPS.lock().entry(untied::entry_of(task)).or_insert(facts));
-        it.proceed_on(&stacked)
+        running::with(|_, running| {
+            LOOPS.lock().entry(untied::entry_of(task)).or_insert(facts);
+            running.is_in_task_loop = true;
+        });
+        let result = it.proceed_on(&stacked);
+        running::with(|_, running| running.is_in_task_loop = false);
+        result
     }
 }
 
 unsafe extern "C" fn duplicate(to: *mut Task, from: *mut Task, is_last: i32) {
     // SAFETY: the library gives two tasks of one loop.
     unsafe {
-        let facts = current::enter()
-            .and_then(|_inside| LOOPS.lock().get(&untied::entry_of(&*from)).copied());
-        if let Some((sizes, own)) = facts {
+        let facts = running::with(|_, running| {
+            // The library splits a long loop among tasks of its own, which make their parent's children.
+            if let Some(spawn) = running.spawn.as_ref().filter(|_| !running.is_in_task_loop) {
+                running.children = Some(spawn.parent.clone());
+            }
+            LOOPS.lock().get(&untied::entry_of(&*from)).copied()
+        });
+        if let Some((sizes, own)) = facts.flatten() {
             renew(&*to, sizes);
             own.inspect(|own| own(to, from, is_last));
         }

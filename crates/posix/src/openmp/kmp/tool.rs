@@ -10,6 +10,7 @@ use deadheat_model::MemoryOrder;
 
 use crate::current;
 use crate::intercept::{Call, Invocation, intercept};
+use crate::loader::Object;
 use crate::openmp::dependences::{Dependence, Use};
 use crate::openmp::model::{Request, Spawn, Team};
 use crate::openmp::origin::{Construct, Encounter};
@@ -17,6 +18,7 @@ use crate::openmp::own::own;
 use crate::openmp::running;
 use crate::openmp::task;
 use crate::openmp::team::{self, Start};
+use crate::openmp::variety;
 use crate::openmp::work::{self, Doacross, Piece};
 use crate::schedule;
 
@@ -101,6 +103,7 @@ unsafe extern "C" fn initialise(look_up: LookUp) -> c_int {
             set(event, callback);
         }
     }
+    Object::containing(look_up as usize).inspect(|library| variety::ask_for_teams(library));
     1
 }
 
@@ -166,45 +169,48 @@ unsafe extern "C" fn parallel_end(region: Data) {
     team.into_iter().for_each(Team::join);
 }
 
+/// The task's word stays 0. The library leaves a copy of it where a wait with dependences insists on 0.
 unsafe extern "C" fn implicit_task(
     endpoint: c_int,
     region: Data,
-    task: Data,
+    _: Data,
     size: c_uint,
     index: c_uint,
 ) {
-    // SAFETY: each is null or a word of ours. That of a task says whether we have begun it.
-    unsafe {
-        if endpoint != BEGIN {
-            if running::with(|_, running| running.member.is_some() && running.handle == 0)
-                == Some(true)
-                && task.as_ref().is_none_or(|&word| word == MEMBER)
-            {
-                team::end_member();
-            }
-        } else if let Some(region) = region
+    if endpoint != BEGIN {
+        let is_member = running::with(|_, running| {
+            let strangers = running.strangers;
+            running.strangers = strangers.saturating_sub(1);
+            strangers == 0 && running.member.is_some()
+        });
+        if is_member == Some(true) {
+            team::end_member();
+        }
+        return;
+    }
+    // SAFETY: it is null or a word of ours, which is 0 or what `parallel_begin` put there.
+    let Some(region) = (unsafe {
+        region
             .as_ref()
             .and_then(|&it| (it as *const Region).as_ref())
-        {
-            *task = MEMBER;
-            let is_known = index == 0 && region.stack_base != 0;
-            region.team.begin_member(&Start {
-                size: size as usize,
-                index: index as usize,
-                stack_base: if is_known {
-                    region.stack_base
-                } else {
-                    usize::MAX
-                },
-                is_serial: false,
-            });
-        }
-    }
+    }) else {
+        running::with(|_, running| running.strangers += 1);
+        return;
+    };
+    let is_known = index == 0 && region.stack_base != 0;
+    region.team.begin_member(&Start {
+        size: size as usize,
+        index: index as usize,
+        stack_base: if is_known {
+            region.stack_base
+        } else {
+            usize::MAX
+        },
+        is_serial: false,
+    });
 }
 
-/// In the word of an implicit task. That of an explicit one has its [`Spawn`] until it starts.
-const MEMBER: usize = 1;
-
+/// The word of an explicit task has its [`Spawn`] until it starts.
 unsafe extern "C" fn task_create(
     _: Data,
     frame: *const Frame,
@@ -213,6 +219,7 @@ unsafe extern "C" fn task_create(
     _: c_int,
     site: usize,
 ) {
+    const WAIT: c_int = 1 << 4;
     const UNDEFERRED: c_int = 1 << 27;
     const FINAL: c_int = 1 << 29;
     const IN_PROGRAM: c_int = 1;
@@ -231,6 +238,13 @@ unsafe extern "C" fn task_create(
         is_final: flags & FINAL != 0,
     };
     schedule::point(Call::new(site, &"omp task"));
+    if flags & WAIT != 0 {
+        // All the waits of a thread have one word, though they can nest.
+        running::with(|thread, parent| {
+            parent.awaited = Some(Box::new(Spawn::new(thread, parent, request)));
+        });
+        return;
+    }
     let spawn = running::with(|thread, parent| Arc::new(Spawn::new(thread, parent, request)));
     // SAFETY: the word is ours.
     unsafe { *task = spawn.map_or(0, |spawn| Arc::into_raw(spawn).expose_provenance()) };
@@ -260,9 +274,14 @@ unsafe extern "C" fn dependences(task: Data, list: *const Listed, count: c_int) 
         _ => Dependence::On(address, Use::Out),
     });
     // SAFETY: the task has just been created, so nothing else has its spawn.
-    if let Some(spawn) = unsafe { (*task as *mut Spawn).as_mut() } {
-        running::with(|_, parent| spawn.depend(parent, dependences));
-    }
+    let spawn = unsafe { (*task as *mut Spawn).as_mut() };
+    running::with(|_, parent| {
+        let mut awaited = parent.awaited.take();
+        if let Some(spawn) = spawn.or(awaited.as_deref_mut()) {
+            spawn.depend(parent, dependences);
+        }
+        parent.awaited = awaited;
+    });
 }
 
 /// # Safety
@@ -270,7 +289,7 @@ unsafe extern "C" fn dependences(task: Data, list: *const Listed, count: c_int) 
 unsafe fn take_spawn(task: Data) -> Option<Arc<Spawn>> {
     // SAFETY: the caller's contract.
     unsafe {
-        let word = task.as_mut().filter(|word| **word > MEMBER)?;
+        let word = task.as_mut().filter(|word| **word != 0)?;
         Some(Arc::from_raw(core::mem::take(word) as *const Spawn))
     }
 }
@@ -285,6 +304,9 @@ unsafe extern "C" fn task_schedule(former: Data, status: c_int, next: Data) {
     unsafe {
         match status {
             EARLY_FULFIL | LATE_FULFIL => task::fulfil(),
+            END_OF_WAIT => {
+                running::with(|thread, running| running.awaited.take().map(|it| it.pass(thread)));
+            }
             YIELD | SWITCH => {
                 let stack_base = frame_of_task();
                 current::note(|thread| {
@@ -296,7 +318,6 @@ unsafe extern "C" fn task_schedule(former: Data, status: c_int, next: Data) {
             _ => {
                 let memory = HAS_GCC_TASKS.load(Relaxed).then(memory_of_task);
                 current::note(|thread| match take_spawn(former) {
-                    Some(spawn) if status == END_OF_WAIT => spawn.pass(thread),
                     None if running::innermost().handle == former.addr() => {
                         memory.into_iter().for_each(|it| thread.forget_data(it));
                         task::end(thread);

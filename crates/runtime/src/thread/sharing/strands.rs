@@ -27,6 +27,8 @@ pub struct Strand {
     twin: Twin,
     payer: Option<u8>,
     stack_base: usize,
+    /// What [`Thread::estrange`] has kept from it.
+    past: SyncClock,
 }
 
 impl Thread {
@@ -92,6 +94,7 @@ impl Thread {
             twin: Twin::default(),
             payer,
             stack_base,
+            past: SyncClock::default(),
         };
         self.end_turns();
         self.add_to_past();
@@ -100,11 +103,21 @@ impl Thread {
         Some(strand)
     }
 
+    /// Not even [binding](Self::bind) orders the new strand after what its thread did before.
+    pub fn estrange(&mut self, strand: &mut Strand) {
+        if let Some(sharing) = &mut self.sharing {
+            swap(&mut sharing.past, &mut strand.past);
+        }
+    }
+
     /// The task's last step is to release `gates`.
     pub fn end_strand<'a>(&mut self, mut outer: Strand, gates: impl IntoIterator<Item = &'a Gate>) {
         self.end_turns();
         self.release_without_tick(gates);
         self.add_to_past();
+        if let Some(sharing) = &mut self.sharing {
+            sharing.past.join(&outer.past);
+        }
         let mut clock = self.release_all();
         clock.detach();
         self.end_segment(Ending::Thread);
