@@ -3,8 +3,6 @@
 mod cargo;
 mod cc;
 mod doctor;
-mod doctor_go;
-mod doctor_rust;
 mod flags;
 mod go;
 mod header;

@@ -174,7 +174,7 @@ pub fn apply(file: &Path, source: &str) -> Result<String> {
             at.is_some(),
             "this version of Go is not supported, as {} has no `{start}`; use one from {}",
             file.display(),
-            super::toolchain::supported()
+            super::versions::supported()
         );
         let rest = &mut lines[at.unwrap_or_default()..];
         match change {

@@ -3,6 +3,7 @@
 mod edits;
 pub mod tool;
 mod toolchain;
+mod versions;
 
 use std::{
     ffi::OsString,

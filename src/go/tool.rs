@@ -14,7 +14,7 @@ use std::{
 use anyhow::{Context, Result, bail, ensure};
 use object::read::archive::ArchiveFile;
 
-use super::{edits, toolchain};
+use super::{edits, versions};
 use crate::{cache::Cache, payload, process};
 
 /// The word after `deadheat go` that leads here.
@@ -122,7 +122,7 @@ fn require_edits(packages: &str) -> Result<()> {
     ensure!(
         memchr::memmem::find(&archive, edits::MARK.as_bytes()).is_some(),
         "{path} is a runtime that Deadheat has not prepared, so the program would not be checked; use {}",
-        toolchain::supported()
+        versions::supported()
     );
     Ok(())
 }

@@ -4,14 +4,16 @@ use std::{
     env,
     ffi::OsString,
     fmt,
-    ops::RangeInclusive,
     path::{Path, PathBuf},
     process::{Command, Stdio},
 };
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::tool;
+use super::{
+    tool,
+    versions::{TESTED, supported},
+};
 use crate::{
     packages::{self, Need},
     process,
@@ -19,13 +21,6 @@ use crate::{
 
 /// Names the `go` command to use.
 pub const VARIABLE: &str = "DEADHEAT_GO";
-
-/// A later Go is tried with a word of warning, and refused if its runtime lacks what the edits look for.
-const TESTED: RangeInclusive<u32> = 19..=27;
-
-pub fn supported() -> String {
-    format!("Go 1.{} to 1.{}", TESTED.start(), TESTED.end())
-}
 
 pub struct Toolchain {
     path: PathBuf,

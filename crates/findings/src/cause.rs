@@ -3,8 +3,9 @@
 use alloc::string::String;
 
 use crate::memory::Memory;
-use crate::race::{Access, AccessKind, Cause, HeldLock, LockMode};
+use crate::race::{Access, AccessKind, Cause, HeldLock};
 use crate::stack::Site;
+use crate::sync::LockMode;
 
 impl Cause {
     pub fn of(accesses: &[Access; 2], memory: &Memory) -> Option<Self> {

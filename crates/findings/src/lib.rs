@@ -33,15 +33,15 @@ pub use json::{FORMAT_VERSION, ReadError};
 pub use key::Key;
 pub use memory::{Descriptor, ExternalObject, HeapBlock, Memory, Variable};
 pub use race::{
-    Access, AccessKind, Cause, Certainty, DataRace, HeldLock, InvalidFree, LastOrder, LockMode,
-    MissedRace, Section, UnbalancedIgnore,
+    Access, AccessKind, Cause, Certainty, DataRace, HeldLock, InvalidFree, LastOrder, MissedRace,
+    Section, UnbalancedIgnore,
 };
 pub use source::source_line;
 pub use stack::{Frame, Location, ModuleOffset, Site, SourceLine, Stack, file_name};
 pub use summary::{Coverage, Sampled, Summary, Tally};
 pub use sync::{
-    Awaited, Creation, Deadlock, Harmless, InHandler, LockOrderInversion, Misuse, ObjectKind,
-    OrderEdge, Problem, SyncObject, Taking, ThreadLeak, Wait,
+    Awaited, Creation, Deadlock, Harmless, InHandler, LockMode, LockOrderInversion, Misuse,
+    ObjectKind, OrderEdge, Problem, SyncObject, Taking, ThreadLeak, Wait,
 };
 pub use text::{CAVEAT, Escaped, Passage, TextOptions, counted};
 pub use thread::{Action, Origin, Thread, ThreadId};

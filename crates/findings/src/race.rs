@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::address::Address;
 use crate::memory::{Memory, Variable};
 use crate::stack::{Site, Stack};
-use crate::sync::Creation;
+use crate::sync::{Creation, LockMode};
 use crate::thread::{Action, ThreadId};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -136,13 +136,6 @@ pub struct HeldLock {
     /// The call that initialised it, if that is known.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub created: Option<Creation>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum LockMode {
-    Exclusive,
-    Shared,
 }
 
 /// A race that an annotation promised, and that the run did not have.

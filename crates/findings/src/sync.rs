@@ -6,7 +6,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::address::Address;
 use crate::memory::Memory;
-use crate::race::LockMode;
 use crate::stack::Stack;
 use crate::thread::{Action, ThreadId};
 
@@ -16,6 +15,13 @@ pub struct SyncObject {
     pub address: Address,
     pub memory: Memory,
     pub created: Option<Creation>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum LockMode {
+    Exclusive,
+    Shared,
 }
 
 /// The call that initialised an object, or else its first use.

@@ -7,7 +7,9 @@ use alloc::sync::Arc;
 use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::epoch::{Epoch, Lane, Tick};
-use crate::vector_clock::NEAR_LANES;
+
+/// Lanes below this stand in a plain array. Most programs have no others.
+pub(crate) const NEAR_LANES: usize = 16;
 
 const CHUNK_LANES: usize = 64;
 const CHILDREN: usize = 16;

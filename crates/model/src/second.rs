@@ -10,9 +10,10 @@ use alloc::sync::Arc;
 use smallvec::SmallVec;
 
 use crate::epoch::{Epoch, Tick};
+use crate::far::NEAR_LANES;
 use crate::order::Order;
 use crate::sync_clock::SyncClock;
-use crate::vector_clock::{NEAR_LANES, VectorClock};
+use crate::vector_clock::VectorClock;
 
 #[derive(Debug)]
 pub(crate) struct Second {

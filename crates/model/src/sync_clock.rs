@@ -3,8 +3,9 @@
 use alloc::boxed::Box;
 
 use crate::epoch::Tick;
+use crate::far::NEAR_LANES;
 use crate::journal::{Journal, Snapshot};
-use crate::vector_clock::{NEAR_LANES, VectorClock};
+use crate::vector_clock::VectorClock;
 
 #[derive(Clone, Debug)]
 enum Content {

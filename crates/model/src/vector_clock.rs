@@ -5,10 +5,7 @@ use alloc::{boxed::Box, vec::Vec};
 use smallvec::SmallVec;
 
 use crate::epoch::{Epoch, Lane, Tick};
-use crate::far::Far;
-
-/// Lanes below this stand in a plain array. Most programs have no others.
-pub(crate) const NEAR_LANES: usize = 16;
+use crate::far::{Far, NEAR_LANES};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct VectorClock {

@@ -7,7 +7,8 @@ use rustix::process::getpid;
 use rustix::thread::{NanosleepRelativeResult, nanosleep};
 
 use crate::current::{self, process};
-use crate::{options, report, translated};
+use crate::translated::inference;
+use crate::{options, report};
 
 /// The process that has had a fatal signal, if it is this one or an ancestor.
 static DYING: AtomicI32 = AtomicI32::new(0);
@@ -16,7 +17,7 @@ static DYING: AtomicI32 = AtomicI32::new(0);
 pub fn check_all_logs() {
     if let Some(mut thread) = process::is_owner().then(current::enter).flatten() {
         thread.flush_all();
-        translated::settle(&mut thread);
+        inference::settle(&mut thread, report::race);
     }
 }
 
@@ -25,7 +26,7 @@ pub fn check_all_logs() {
 pub fn conclude() -> Option<bool> {
     let mut thread = process::is_owner().then(current::enter)??;
     thread.flush_all();
-    translated::settle(&mut thread);
+    inference::settle(&mut thread, report::race);
     Some(report::finish(thread.detector()))
 }
 

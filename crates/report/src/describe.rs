@@ -10,7 +10,7 @@ use deadheat_findings::{
 use deadheat_model as model;
 use deadheat_runtime::{self as runtime, Detector, Race, Region};
 
-use crate::program::Names;
+use crate::names::Names;
 
 /// Threads that each start the next can form a chain of any length.
 const MAX_ANCESTORS: usize = 6;

@@ -14,6 +14,7 @@ mod folder;
 mod ledger;
 mod limits;
 mod log;
+mod names;
 mod output;
 mod printer;
 mod program;
@@ -28,8 +29,9 @@ use core::fmt;
 
 pub use describe::{Describer, lock_mode, thread_id};
 pub use files::read_text;
+pub use names::Names;
 pub use printer::{Parts, Printer};
-pub use program::{Names, Program};
+pub use program::Program;
 pub use reporter::{Fingerprint, Reporter};
 pub use startup::{Loaded, load_options, settings};
 

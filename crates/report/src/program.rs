@@ -2,14 +2,12 @@
 
 use alloc::string::String;
 
-use deadheat_findings::{
-    Access, Coverage, DataRace, Descriptor, Finding, Frame, HeapBlock, Memory, SourceLine, Stack,
-    Summary, ThreadId, Variable,
-};
+use deadheat_findings::{Coverage, DataRace, Finding, Summary};
 use deadheat_runtime as runtime;
 use rustix::io;
 
 use crate::describe::Describer;
+use crate::names::Names;
 
 pub trait Program: Sync {
     /// Runs `work` once, on a stack with room to spare.
@@ -66,50 +64,5 @@ pub trait Program: Sync {
     /// Runs `write` so that its failure raises no signal in the program.
     fn shield(&self, write: &mut dyn FnMut() -> io::Result<()>) -> io::Result<()> {
         write()
-    }
-}
-
-/// Turns addresses into names.
-pub trait Names {
-    fn stack(&mut self, stack: &runtime::Stack) -> Stack;
-
-    /// What the system calls the thread.
-    fn system_id(&mut self, _thread: ThreadId) -> Option<u32> {
-        None
-    }
-
-    /// Whether the build has exempted the code of `frame`, although it has checks.
-    fn is_exempt(&mut self, _frame: &Frame) -> bool {
-        false
-    }
-
-    fn source_line(&mut self, _frame: &Frame) -> Option<SourceLine> {
-        None
-    }
-
-    /// The descriptor that `address` stands for. Its opening is on record as an allocation there,
-    /// if the second result is true.
-    fn descriptor(&mut self, _address: usize) -> Option<(Descriptor, bool)> {
-        None
-    }
-
-    /// `None` unless `address` is in static data.
-    fn static_data(&mut self, _address: usize) -> Option<Memory> {
-        None
-    }
-
-    /// The type and field at `address`, as far as the code of the accesses shows them.
-    fn heap_member(
-        &mut self,
-        _block: &HeapBlock,
-        _address: usize,
-        _accesses: &[Access],
-    ) -> Option<String> {
-        None
-    }
-
-    /// The variable at `address`, which is in some thread's thread-local storage.
-    fn thread_local(&mut self, _address: usize) -> Option<Variable> {
-        None
     }
 }

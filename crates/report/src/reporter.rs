@@ -14,8 +14,9 @@ use deadheat_runtime::{Detector, Mutex, Race, Stack, Verdict, sampling::SCHEDULE
 use crate::describe::Describer;
 use crate::folder::Folder;
 use crate::ledger::{Ledger, Trace};
+use crate::names::Names;
 use crate::printer::{Parts, Printer};
-use crate::program::{Names, Program};
+use crate::program::Program;
 use crate::suppressions::Suppressions;
 use crate::{
     Error, pid, rank,

@@ -4,7 +4,8 @@ use deadheat_findings::suppress::Subject;
 use deadheat_findings::{Call, Kind, Problem};
 use deadheat_options::Options;
 
-use crate::program::{Names, Program};
+use crate::names::Names;
+use crate::program::Program;
 
 pub fn is_wanted(kind: &Kind, options: &Options, program: &dyn Program) -> bool {
     let is_from_unchecked_code = |call: &Call<'_>| {

@@ -7,19 +7,21 @@ use core::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use deadheat_model::Mode;
 
 use crate::arch::Simd;
+use crate::called::Called;
 use crate::epochs::Epochs;
 use crate::excuses::Excuses;
 use crate::history::{Contexts, Heap};
 use crate::lock::Mutex;
+use crate::lock_graph::LockOrder;
 use crate::memory::NoAddressSpace;
 use crate::modes::Modes;
 use crate::os;
 use crate::race::{Race, Region, Repeat, Statistics, ThreadId, ThreadInfo, Verdict};
 use crate::registry::Registry;
+use crate::roster::Roster;
 use crate::shadow::Shadow;
 use crate::site::Site;
 use crate::sync::SyncTable;
-use crate::thread::{LockOrder, Roster, Thread};
 use crate::verdicts::Verdicts;
 use crate::workspace::Pool;
 
@@ -57,9 +59,8 @@ pub trait Host: Sync {
     /// The thread has left the runtime, after a signal was deferred.
     fn resume_signals(&self);
 
-    /// With [`Settings::watch`], is shown each access just before it is checked. `context` is a
-    /// small number for its site, stack and locks.
-    fn watch(&self, _thread: &Thread, _context: u32, _bytes: Range<usize>) {}
+    /// With [`Settings::watch`], is shown each access just before it is checked.
+    fn watch(&self, _detector: &Detector, _access: Called, _bytes: Range<usize>) {}
 }
 
 /// How much of its stack an access keeps.

@@ -7,12 +7,12 @@ use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use deadheat_model::SyncClock;
 
 use crate::bits;
+use crate::called::Called;
 use crate::epochs::Epochs;
 use crate::lock::Mutex;
 use crate::race::ThreadId;
 use crate::shadow::Conflict;
 use crate::sync::{SyncTable, WORD};
-use crate::thread::Called;
 
 /// A race that the program has promised.
 pub struct Expectation {

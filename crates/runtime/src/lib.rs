@@ -11,16 +11,19 @@ extern crate std;
 
 mod arch;
 mod bits;
+mod called;
 mod detector;
 mod epochs;
 mod excuses;
 mod history;
 mod lock;
+mod lock_graph;
 mod memory;
 mod modes;
 mod os;
 mod race;
 mod registry;
+mod roster;
 pub mod sampling;
 mod scan;
 mod shadow;
@@ -32,6 +35,7 @@ mod verdicts;
 mod workspace;
 
 pub use arch::Simd;
+pub use called::Called;
 pub use detector::{Detector, History, Host, Settings};
 pub use excuses::Expectation;
 pub use history::index;
@@ -44,7 +48,7 @@ pub use race::{
 pub use site::Site;
 pub use sync::{Facts, SyncKind, Trait};
 pub use thread::{
-    Abandoned, Called, Entered, Exchange, Finished, Gate, Holding, Ignorable, Inversion, Parked,
-    Seat, Strand, Task, Thread, ThreadHandle,
+    Abandoned, Entered, Exchange, Finished, Gate, Holding, Ignorable, Inversion, Parked, Seat,
+    Strand, Task, Thread, ThreadHandle,
 };
 pub use workspace::control;

@@ -5,7 +5,7 @@ use alloc::{format, string::String};
 use super::frames::{self, Detail};
 use super::memory::{self, member_name};
 use super::page::{Page, Style, capitalised, via};
-use crate::race::LockMode;
+use crate::sync::LockMode;
 use crate::sync::{ObjectKind, SyncObject};
 use crate::thread::Thread;
 

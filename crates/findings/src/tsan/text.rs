@@ -8,9 +8,10 @@ use crate::address::Address;
 use crate::call::Call;
 use crate::finding::Kind;
 use crate::memory::{HeapBlock, Memory};
-use crate::race::{Access, Certainty, LockMode};
+use crate::race::{Access, Certainty};
 use crate::stack::{Frame, file_name};
 use crate::sync::InHandler;
+use crate::sync::LockMode;
 use crate::text::Escaped;
 use crate::thread::{Thread, ThreadId};
 

@@ -5,11 +5,12 @@
 
 use super::{
     cfg::{BlockId, Cfg},
+    check::Check,
     effects::Effects,
     evolution::{Affine, SimpleLoop, TripCount},
     linear::{Linear, Term},
     loops::{LoopId, Loops},
-    plan::{Check, Plan, Step},
+    plan::{Plan, Step},
     sweep::{self, CountedLoop, OpenLoop, Sweep},
     trail::{self, Trail, TrailedLoop},
 };

@@ -1,6 +1,7 @@
 //! Deciding what to check. Nothing here changes the code.
 
 pub mod cfg;
+pub mod check;
 mod classify;
 mod demand;
 pub mod effects;

@@ -5,8 +5,9 @@ use rustc_hash::FxHashMap;
 
 use super::{
     cfg::{BlockId, Cfg},
+    check::{Check, Span},
     linear::{Base, Term},
-    plan::{Check, Plan, Span, Step},
+    plan::{Plan, Step},
 };
 use crate::ir::Opcode;
 

@@ -7,8 +7,9 @@ use deadheat_layout::Direction;
 
 use super::{
     cfg::Cfg,
+    check::{Check, Span},
     loops::Loops,
-    plan::{Check, Plan, Span, Step},
+    plan::{Plan, Step},
 };
 use crate::ir::Place;
 

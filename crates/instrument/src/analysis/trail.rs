@@ -5,9 +5,9 @@
 use deadheat_layout::Direction;
 
 use super::{
+    check::Check,
     evolution::SimpleLoop,
     linear::Term,
-    plan::Check,
     sweep::{self, Piece},
 };
 use crate::ir::{Block, Instruction, Location, Opcode, Value};

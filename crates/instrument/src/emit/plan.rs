@@ -9,8 +9,9 @@ use super::{
 };
 use crate::{
     analysis::{
+        check::Check,
         operation::Operation,
-        plan::{Check, Plan, Special},
+        plan::{Plan, Special},
         scope::Depth,
     },
     ir::{Builder, Place},

@@ -3,6 +3,7 @@
 use alloc::{sync::Arc, vec::Vec};
 use core::cmp::Reverse;
 
+use super::node::{Node, Nodes};
 use super::ranks::{self, GAP};
 use super::search::Search;
 use super::witness::Witness;
@@ -10,15 +11,6 @@ use super::{Cycle, Hold, Limits, Lineage, Lock, Map, Nest, Set, Stretch};
 
 /// A lock with more edges than this is among the first to be forgotten.
 const BUSY: usize = 64;
-
-#[derive(Default)]
-pub(super) struct Node {
-    pub rank: i64,
-    pub after: Map<Lock, Vec<Witness>>,
-    pub before: Set<Lock>,
-}
-
-pub(super) type Nodes = Map<Lock, Node>;
 
 pub struct Graph {
     pub lineage: Lineage,

@@ -6,6 +6,7 @@
 mod graph;
 mod lineage;
 mod nest;
+mod node;
 mod ranks;
 mod search;
 mod witness;

@@ -6,7 +6,7 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::graph::{Node, Nodes};
+use super::node::{Node, Nodes};
 use super::{Lock, Set};
 
 /// The room left between ranks where there is a choice.

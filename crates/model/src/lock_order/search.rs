@@ -2,7 +2,7 @@
 
 use alloc::{collections::VecDeque, vec, vec::Vec};
 
-use super::graph::Nodes;
+use super::node::Nodes;
 use super::witness::Witness;
 use super::{Cycle, Edge, Harmless, Lineage, Lock, Map, Set};
 

@@ -4,7 +4,7 @@ use alloc::{collections::BTreeSet, format};
 use core::ops::Range;
 
 use deadheat_model::AccessKind;
-use deadheat_runtime::{Mutex, Thread};
+use deadheat_runtime::{Called, Detector, Mutex};
 
 use super::annotations;
 use crate::report;
@@ -12,12 +12,11 @@ use crate::report;
 static TRACED: Mutex<BTreeSet<usize>> = Mutex::new(BTreeSet::new());
 
 /// For [`Host::watch`](deadheat_runtime::Host::watch).
-pub fn trace(thread: &Thread, context: u32, bytes: Range<usize>) {
+pub fn trace(detector: &Detector, called: Called, bytes: Range<usize>) {
     let Some(address) = TRACED.lock().range(bytes).next().copied() else {
         return;
     };
-    let (called, kind) = thread.watched(context);
-    let what = match kind {
+    let what = match called.kind(detector) {
         AccessKind::Read => "read",
         AccessKind::Write | AccessKind::VptrWrite => "write",
         AccessKind::AtomicRead => "atomic read",
@@ -29,7 +28,7 @@ pub fn trace(thread: &Thread, context: u32, bytes: Range<usize>) {
         "trace of {address:#x}: {what} by thread {}",
         called.thread.0
     );
-    report::print_call(thread.detector(), &heading, called);
+    report::print_call(detector, &heading, called);
 }
 
 annotations! {

@@ -10,7 +10,8 @@ use super::{allocators, futex, glib, glib_counts};
 use crate::current;
 use crate::intercept::{Instruction, Route, divert_imports, hook_functions};
 use crate::loader::{Import, Loaded, SystemCode};
-use crate::{cxx, hosted, openmp, options, translated};
+use crate::translated::translator;
+use crate::{cxx, hosted, openmp, options};
 
 #[derive(Clone, Copy)]
 pub enum Kind {
@@ -57,7 +58,7 @@ pub fn survey() {
 /// lock of its caller, for whom libstdc++ may be waiting.
 pub fn locks_for_unchecked_code(site: Site) -> bool {
     let is_wait = site.via.is_some_and(|name| name.contains("wait"));
-    !is_wait && !translated::is_on() && !matches!(kind_at(site.address, false), Kind::Checked)
+    !is_wait && !translator::is_on() && !matches!(kind_at(site.address, false), Kind::Checked)
 }
 
 /// The kind of the object that holds `address`. Call it inside the runtime.
@@ -193,7 +194,7 @@ fn take_on(loaded: &Loaded) -> Kind {
     // Every stack starts in the executable, and no program means to be ordered by its allocator.
     let may_order = !is_main && !defines("malloc") && !options::get().report_doubtful;
     let has_futex_locks = !is_glib && may_order && futex::is_called_by(loaded);
-    if (is_glib || has_futex_locks) && translated::promise() {
+    if (is_glib || has_futex_locks) && translator::promise() {
         return Kind::Checked;
     }
     if is_glib {

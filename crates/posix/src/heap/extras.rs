@@ -4,7 +4,7 @@ use core::ffi::c_int;
 use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use core::{mem, ptr};
 
-use super::malloc::Block;
+use super::Block;
 use crate::intercept::x86_64::optional_symbol;
 use crate::intercept::{Call, intercept};
 use crate::{current, fatal, options};

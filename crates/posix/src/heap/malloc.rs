@@ -6,14 +6,12 @@ use core::{mem, ptr};
 use deadheat_runtime::Detector;
 
 use super::mappings::whole_pages;
-use super::{extras, freed};
+use super::{Block, extras, freed};
 use crate::current::{allocating, process};
 use crate::intercept::x86_64::replacement;
 use crate::intercept::{Call, Real, intercept};
 use crate::loader::SystemCode;
 use crate::misuse::{handlers, objects};
-
-pub type Block = *mut c_void;
 
 /// The detector tells blocks apart only if they start this far from each other.
 pub const SMALLEST: usize = 16;

@@ -9,11 +9,13 @@ mod mappings;
 mod operators;
 
 pub use freed::{is_still_free, stop_watching};
-pub use malloc::{Block, SMALLEST, allocate, allocated, freeing};
+pub use malloc::{SMALLEST, allocate, allocated, freeing};
 pub use mappings::{mapped, unmapping};
+pub use operators::operators_are_ours;
+
+pub type Block = *mut core::ffi::c_void;
 
 pub fn start() {
     extras::start();
     freed::start();
 }
-pub use operators::operators_are_ours;

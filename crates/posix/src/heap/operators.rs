@@ -11,7 +11,7 @@ use super::malloc::{Block, allocate, allocate_aligned, deallocate};
 use crate::intercept::x86_64::replacement;
 use crate::intercept::{Call, cxx_function, intercept};
 use crate::loader::{self, Object};
-use crate::translated;
+use crate::translated::translator;
 
 /// `const std::nothrow_t &`
 type Nothrow = *const c_void;
@@ -68,7 +68,7 @@ fn persist(attempt: impl Fn() -> Block) -> Block {
 #[cold]
 fn run_new_handler() -> bool {
     type Get = extern "C" fn() -> Option<extern "C" fn()>;
-    translated::resume();
+    translator::resume();
     let get = cxx_function!("_ZSt15get_new_handlerv");
     // SAFETY: this is the type of `std::get_new_handler`.
     let handler = get.and_then(|get| unsafe { transmute::<usize, Get>(get) }());

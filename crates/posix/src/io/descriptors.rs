@@ -16,7 +16,7 @@ use rustix::fd::BorrowedFd;
 use rustix::fs::Stat;
 
 use super::routes::Route;
-use super::sockets;
+use super::{connections, epoll_sets};
 use crate::current::process;
 use crate::intercept::{Call, Event};
 
@@ -109,7 +109,7 @@ impl Entry {
         let status = status?;
         if state.route.is_none() {
             state.route = match status.st_mode & libc::S_IFMT {
-                libc::S_IFSOCK => sockets::route(number, status.st_ino),
+                libc::S_IFSOCK => connections::route(number, status.st_ino),
                 _ => Some(Route::of(&status)),
             };
         }
@@ -212,7 +212,7 @@ pub fn closing(call: Call, number: c_int) {
             state.file = None;
             state.route.take()
         };
-        state.inspect(super::epoll::forget_set);
+        state.inspect(epoll_sets::forget);
     });
 }
 

@@ -1,15 +1,12 @@
 //! `epoll`. An event comes after its own registration, and after what its descriptor has received.
-//!
-//! The kernel gives back only the program's word for a descriptor, so we keep those words too.
 
-use alloc::collections::{BTreeMap, BTreeSet};
 use core::ffi::{c_int, c_void};
 use core::slice;
 
-use deadheat_runtime::Mutex;
 use libc::epoll_event;
 
 use super::descriptors::{route, using};
+use super::epoll_sets::MEMBERS;
 use super::routes::{Channels, Route, spread};
 use super::transfer::awaiting;
 use crate::intercept::{Call, Event, intercept};
@@ -17,48 +14,10 @@ use crate::kernel::is_readable;
 
 type Pointer = *mut c_void;
 
-/// A set is known by the identity of its route. Lock it only inside the runtime.
-static MEMBERS: Mutex<Members> = Mutex::new(Members {
-    words: BTreeMap::new(),
-    by_word: BTreeSet::new(),
-});
 static REGISTRATIONS: Channels = Channels::new();
 
 /// A program that never looks at the word may give all members the same.
 const MOST_ALIKE: usize = 8;
-
-struct Members {
-    words: BTreeMap<(u64, c_int), u64>,
-    by_word: BTreeSet<(u64, u64, c_int)>,
-}
-
-impl Members {
-    fn set(&mut self, set: u64, member: c_int, word: Option<u64>) {
-        if let Some(former) = self.words.remove(&(set, member)) {
-            self.by_word.remove(&(set, former, member));
-        }
-        if let Some(word) = word {
-            self.words.insert((set, member), word);
-            self.by_word.insert((set, word, member));
-        }
-    }
-
-    /// The first member from `from` on that has this word.
-    fn next(&self, set: u64, word: u64, from: c_int) -> Option<c_int> {
-        let mut members = self
-            .by_word
-            .range((set, word, from)..=(set, word, c_int::MAX));
-        members.next().map(|&(.., member)| member)
-    }
-}
-
-/// For a descriptor that is closed, and may be a set.
-pub fn forget_set(route: &Route) {
-    let (set, mut members) = (route.identity(), MEMBERS.lock());
-    while let Some((&(_, member), _)) = members.words.range((set, 0)..=(set, c_int::MAX)).next() {
-        members.set(set, member, None);
-    }
-}
 
 fn registration(set: u64, word: u64) -> Route {
     Route::through(REGISTRATIONS.at(set ^ word, spread(word)))

@@ -1,9 +1,12 @@
 //! Ordering that passes through descriptors and streams, and the buffers that go with it.
 #![allow(unsafe_code)]
 
+mod answer;
+mod connections;
 mod custom_streams;
 mod descriptors;
 mod epoll;
+mod epoll_sets;
 mod format;
 mod messages;
 mod opening;

@@ -5,9 +5,10 @@ use core::slice;
 
 use libc::{iovec, off_t, socklen_t};
 
+use super::answer::Answer;
+use super::connections::connecting;
 use super::descriptors::using;
 use super::routes::Route;
-use super::sockets::{Answer, connecting};
 use crate::intercept::{Call, Event, intercept};
 use crate::kernel::is_readable;
 use crate::schedule;

@@ -3,7 +3,7 @@
 use core::sync::atomic::{AtomicUsize, Ordering::Acquire, Ordering::Relaxed, Ordering::Release};
 
 use crate::loader::{Loaded, Object};
-use crate::{fatal, options};
+use crate::{environment, fatal};
 
 /// Each Python package may bring a copy of its own.
 const MOST: usize = 16;
@@ -32,7 +32,7 @@ pub fn take_on(loaded: &Loaded) -> bool {
     if object.path().is_empty() || object.function(b"GOMP_parallel").is_none() {
         return false;
     }
-    let tool = options::variable("OMP_TOOL");
+    let tool = environment::variable("OMP_TOOL");
     if is_llvms(object) && tool.is_some_and(|it| it.trim().eq_ignore_ascii_case("disabled")) {
         fatal::refuse("OMP_TOOL=disabled hides OpenMP's synchronisation from Deadheat; unset it");
     }

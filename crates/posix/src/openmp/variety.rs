@@ -8,7 +8,7 @@ use rustix::thread::sched_getaffinity;
 
 use super::library;
 use crate::loader::Object;
-use crate::options;
+use crate::{environment, options};
 
 /// 0 keeps the user's setting. The lengths have no common factor, so seeds in a row try every mixture.
 /// Many threads part the neighbouring iterations of a static loop.
@@ -49,7 +49,8 @@ pub fn ask_for_teams(library: &Object) {
         set(set_teams, FEWEST_TEAMS);
         // The teams share out the processors, and each needs two threads for races of its own.
         let is_small = sched_getaffinity(None).is_ok_and(|processors| processors.count() < 4);
-        if is_small && get(limit) == 0 && options::variable("KMP_TEAMS_THREAD_LIMIT").is_none() {
+        if is_small && get(limit) == 0 && environment::variable("KMP_TEAMS_THREAD_LIMIT").is_none()
+        {
             set(
                 set_defaults,
                 c"KMP_TEAMS_THREAD_LIMIT=4".as_ptr().expose_provenance(),

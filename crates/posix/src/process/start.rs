@@ -6,7 +6,7 @@ use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use deadheat_options::{Deadlocks, Mode, Options, witness};
 use deadheat_runtime::{
-    Detector, History, Host, Race, Settings, Site, Thread, ThreadId, Verdict, sampling::SCHEDULE,
+    Called, Detector, History, Host, Race, Settings, Site, ThreadId, Verdict, sampling::SCHEDULE,
 };
 use rustix::process::{Resource, getrlimit};
 
@@ -16,8 +16,8 @@ use crate::current::{self, process};
 use crate::intercept::intercept;
 use crate::loader::{self, SystemCode};
 use crate::{
-    annotations, arch, cxx, fatal, foreign, heap, hosted, kernel, misuse, obligations, openmp,
-    options, report, schedule, signals, translated, waits,
+    annotations, arch, cxx, environment, fatal, foreign, heap, hosted, kernel, misuse, obligations,
+    openmp, options, report, schedule, signals, translated, waits,
 };
 
 type Strings = *mut *mut c_char;
@@ -41,7 +41,7 @@ extern "C" fn start() {
 
 fn set_up() {
     find_environment();
-    hosted::start(options::variable(witness::VARIABLE));
+    hosted::start(environment::variable(witness::VARIABLE));
     if hosted::is_superfluous() {
         return;
     }
@@ -156,13 +156,13 @@ impl Host for Process {
 
     fn resume_signals(&self) {
         lifetime::resume_signals();
-        translated::after_leaving();
+        translated::inference::after_leaving(report::race);
         schedule::after_leaving();
     }
 
-    fn watch(&self, thread: &Thread, context: u32, bytes: Range<usize>) {
-        annotations::trace(thread, context, bytes.clone());
-        schedule::watch(thread, context, bytes);
+    fn watch(&self, detector: &Detector, access: Called, bytes: Range<usize>) {
+        annotations::trace(detector, access, bytes.clone());
+        schedule::watch(detector, access, bytes);
     }
 }
 

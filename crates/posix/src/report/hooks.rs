@@ -1,8 +1,8 @@
 //! The functions that a program may define to have a say in the run, and that a debugger may
 //! break on. Those that hear of a finding run inside the runtime, so nothing that they do is checked.
 
-use alloc::{ffi::CString, string::String};
-use core::ffi::{CStr, c_char, c_int, c_void};
+use alloc::string::String;
+use core::ffi::{c_char, c_int, c_void};
 use core::hint::black_box;
 use core::mem::transmute;
 use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -10,6 +10,7 @@ use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use deadheat_findings::Finding;
 use rustix::thread::{Timespec, nanosleep};
 
+use super::c_text::{from_c, to_c};
 use super::inspect;
 use crate::intercept::intercept;
 use crate::intercept::x86_64::{optional_symbol, replacement};
@@ -25,18 +26,6 @@ macro_rules! call {
             transmute::<usize, extern "C" fn($($type),*) $(-> $result)?>(address)($($argument),*)
         })
     };
-}
-
-/// # Safety
-/// `text` is null or a string.
-pub unsafe fn from_c(text: *const c_char) -> Option<String> {
-    // SAFETY: the caller's promise.
-    let text = (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) })?;
-    Some(text.to_string_lossy().into_owned())
-}
-
-pub fn to_c(text: &str) -> CString {
-    CString::new(text.replace('\0', "")).unwrap_or_default()
 }
 
 fn text_from(hook: Option<usize>) -> Option<String> {

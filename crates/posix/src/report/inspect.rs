@@ -10,7 +10,7 @@ use core::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 use deadheat_findings::tsan::Report;
 use deadheat_findings::{Call, Finding, Kind, Memory, ThreadId};
 
-use super::hooks::to_c;
+use super::c_text::to_c;
 
 /// The report that the program is being told of. There is one at a time.
 static CURRENT: AtomicPtr<c_void> = AtomicPtr::new(ptr::null_mut());

@@ -2,33 +2,44 @@
 
 #![allow(unsafe_code)]
 
+mod c_text;
 pub mod crash;
 pub mod hooks;
 mod inspect;
 mod interpreted;
-mod names;
+pub mod names;
 mod program;
 mod services;
-mod test_cases;
+pub mod test_cases;
 
 use alloc::boxed::Box;
 use core::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
 use deadheat_findings::Kind;
-use deadheat_report::{Describer, Fingerprint, Printer, Reporter};
+use deadheat_options::{Format, Options, Source};
+use deadheat_report::{Describer, Fingerprint, Loaded, Printer, Reporter, load_options};
 use deadheat_runtime::{Detector, Race, Verdict};
 
-pub use self::names::{remember_library, static_data, with as with_names};
+pub use self::names::{remember_library, static_data};
 pub use self::program::{ThisProgram, die};
 pub use self::services::print_call;
 use crate::current::uncancellable;
-use crate::{fatal, foreign, hosted, options, translated};
+use crate::translated::{inference, translator};
+use crate::{fatal, foreign, hosted, options};
 
 static REPORTER: AtomicPtr<Reporter> = AtomicPtr::new(core::ptr::null_mut());
 
 /// Reads the options and the files that they name, or refuses to run.
 pub fn start() {
-    let notes = options::load();
+    let mut defaults = Options::DEFAULT;
+    if hosted::replaces_libtsan() {
+        defaults.format = Format::Tsan;
+    }
+    let built_in = hooks::default_options().unwrap_or_default();
+    let sources = [Source::Tsan, Source::Deadheat];
+    let Loaded { options, notes } = load_options(&ThisProgram, defaults, &built_in, &sources)
+        .unwrap_or_else(|error| fatal::refuse(error));
+    options::set(options);
     let reporter =
         Reporter::new(&ThisProgram, options::get()).unwrap_or_else(|error| fatal::refuse(error));
     reporter.printer().print(&notes);
@@ -58,8 +69,8 @@ pub fn race(detector: &Detector, race: &Race) -> Verdict {
     }
     uncancellable(|| {
         // The atomics of translated libraries are in plain sight.
-        let withheld = match translated::is_on() {
-            true => translated::judge(race),
+        let withheld = match translator::is_on() {
+            true => inference::judge(race),
             false => foreign::doubts(race),
         };
         withheld.unwrap_or_else(|| reporter().race(detector, race))
@@ -88,7 +99,7 @@ pub fn finish(detector: &Detector) -> bool {
 }
 
 pub fn after_fork_in_child() {
-    translated::after_fork_in_child();
+    inference::after_fork_in_child();
     // SAFETY: we are the only thread.
     unsafe {
         names::after_fork_in_child();

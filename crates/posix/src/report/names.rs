@@ -10,7 +10,8 @@ use deadheat_runtime::Mutex;
 use deadheat_symbols::{Symbolizer, library_name, on_large_stack};
 
 use super::interpreted;
-use crate::{openmp, translated};
+use crate::openmp;
+use crate::translated::translator;
 
 /// `_start` is a dozen instructions.
 const ENTRY_CODE_BYTES: usize = 48;
@@ -66,7 +67,7 @@ impl Names for ElfNames {
     /// Leaves out Deadheat's own frames, and those that start the process or a thread.
     fn stack(&mut self, stack: &deadheat_runtime::Stack) -> Stack {
         let own_code = crate::loader::own_code();
-        let is_ours = |call: &usize| own_code.contains(call) || translated::is_own_code(*call);
+        let is_ours = |call: &usize| own_code.contains(call) || translator::is_own_code(*call);
         let calls = stack
             .frames
             .iter()

@@ -12,7 +12,8 @@ use rustix::process::{Signal, getpid, kill_process};
 use super::{hooks, names, test_cases};
 use crate::kernel::Action;
 use crate::loader::Object;
-use crate::{foreign, hosted, kernel, objects, options, translated};
+use crate::translated::{inference, translator};
+use crate::{environment, foreign, hosted, kernel, objects, options};
 
 pub struct ThisProgram;
 
@@ -37,7 +38,7 @@ impl Program for ThisProgram {
     }
 
     fn variable(&self, name: &str) -> Option<String> {
-        options::variable(name)
+        environment::variable(name)
     }
 
     fn amend(&self, describer: &mut Describer<'_>, raw: &Race, race: &mut DataRace) {
@@ -50,7 +51,7 @@ impl Program for ThisProgram {
 
     fn built_in_suppressions(&self) -> Option<String> {
         let programs = hooks::default_suppressions();
-        match translated::known_races() {
+        match translator::known_races() {
             Some(known) => Some(programs.unwrap_or_default() + "\n" + known),
             None => programs,
         }
@@ -58,13 +59,13 @@ impl Program for ThisProgram {
 
     fn is_checked(&self, address: usize) -> bool {
         let name = library_name(address).unwrap_or_default();
-        translated::is_on()
+        translator::is_on()
             || Object::all().any(|object| object.path() == name.as_bytes() && object.is_checked())
     }
 
     fn add_coverage(&self, coverage: &mut Coverage) {
         foreign::count_doubts(coverage);
-        translated::count_doubts(coverage);
+        inference::count_doubts(coverage);
     }
 
     fn reported(&self, finding: &Finding) {

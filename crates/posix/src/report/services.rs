@@ -10,7 +10,7 @@ use deadheat_model::AccessKind::{Read, Write};
 use deadheat_report::{Describer, Names, Printer};
 use deadheat_runtime::{Called, Detector};
 
-use super::hooks::from_c;
+use super::c_text::from_c;
 use super::inspect::{Out, kind_of, number};
 use super::names;
 use crate::current::{self, process, uncancellable};

@@ -1,18 +1,11 @@
 //! Charges findings to the tests in progress, so that a harness can fail the right one.
-//!
-//! Rust's checked libtest makes these calls. It runs several tests at once, each on a thread.
 #![allow(unsafe_code)]
 
 use alloc::{string::String, vec::Vec};
-use core::slice;
 
 use deadheat_findings::{Finding, TextOptions};
 use deadheat_report::thread_id;
-use deadheat_runtime::{Mutex, ThreadId};
-
-use crate::current::note;
-use crate::ending::check_all_logs;
-use crate::intercept::intercept;
+use deadheat_runtime::{Mutex, Thread, ThreadId};
 
 static RUNNING: Mutex<Vec<Test>> = Mutex::new(Vec::new());
 
@@ -42,6 +35,30 @@ impl Test {
     }
 }
 
+pub fn begin(thread: &Thread, name: String) {
+    let is_alive = |id| {
+        thread
+            .detector()
+            .thread_info(id)
+            .is_some_and(|it| !it.finished)
+    };
+    let mut running = RUNNING.lock();
+    // A test that panics does not say that it has ended.
+    running.retain(|test| test.thread != thread.id() && is_alive(test.thread));
+    running.push(Test {
+        thread: thread.id(),
+        name,
+        titles: String::new(),
+    });
+}
+
+/// The titles of the findings of the thread's test, a line each.
+pub fn end(thread: ThreadId) -> Option<String> {
+    let mut running = RUNNING.lock();
+    let ended = running.extract_if(.., |test| test.thread == thread).next();
+    ended.map(|test| test.titles)
+}
+
 /// A pool's threads serve other tests than the one that started them, so the code counts first.
 pub fn charge(finding: &Finding) {
     let mut running = RUNNING.lock();
@@ -67,43 +84,5 @@ pub unsafe fn after_fork_in_child() {
             RUNNING.data_ptr().write(Vec::new());
             RUNNING.force_unlock();
         }
-    }
-}
-
-intercept! {
-    |call, real|
-
-    fn __deadheat_test_begin(name: *const u8, length: usize) {
-        let name = slice::from_raw_parts(name, length);
-        note(|thread| {
-            let name = String::from_utf8_lossy(name).into_owned();
-            if !name.is_empty() {
-                // The kernel's name for the thread is cut short.
-                thread.set_name(&name);
-            }
-            thread.flush();
-            let is_alive = |id| thread.detector().thread_info(id).is_some_and(|it| !it.finished);
-            let mut running = RUNNING.lock();
-            // A test that panics does not say that it has ended.
-            running.retain(|test| test.thread != thread.id() && is_alive(test.thread));
-            running.push(Test { thread: thread.id(), name, titles: String::new() });
-        });
-    }
-
-    /// Writes why the test must fail, and gives the length of that. It is 0 if the test may pass.
-    fn __deadheat_test_end(text: *mut u8, room: usize) -> usize {
-        let text = slice::from_raw_parts_mut(text, room);
-        let mut length = 0;
-        check_all_logs();
-        note(|thread| {
-            let mut running = RUNNING.lock();
-            let ended = running.extract_if(.., |test| test.thread == thread.id()).next();
-            // With that status, the user has asked that findings fail nothing.
-            if let Some(test) = ended.filter(|_| crate::options::get().exitcode != 0) {
-                length = test.titles.len().min(room);
-                text[..length].copy_from_slice(&test.titles.as_bytes()[..length]);
-            }
-        });
-        length
     }
 }

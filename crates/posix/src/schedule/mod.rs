@@ -23,7 +23,7 @@ use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use deadheat_model::Certainty;
 use deadheat_options::Options;
-use deadheat_runtime::{Race, Thread, ThreadId};
+use deadheat_runtime::{Called, Detector, Race, Thread, ThreadId};
 
 use self::board::{Activity, BOARD};
 use self::runner::Step;
@@ -124,7 +124,7 @@ fn show(activity: Activity) {
 #[inline(always)]
 pub fn spawned(parent: &Thread, child: ThreadId) {
     if is_on() {
-        own::with_entered(parent, |runner| runner.register_child(child));
+        own::with_entered(parent.id(), |runner| runner.register_child(child));
     }
 }
 
@@ -163,11 +163,11 @@ fn arrive(site: usize, step: Step) {
 }
 
 /// For [`Host::watch`](deadheat_runtime::Host::watch).
-pub fn watch(thread: &Thread, context: u32, bytes: Range<usize>) {
+pub fn watch(detector: &Detector, access: Called, bytes: Range<usize>) {
     // The logs of paused threads are checked by the one that paused them.
-    if let Some(handle) = arch::current().filter(|handle| handle.id() == thread.id()) {
-        own::with_entered(thread, |runner| {
-            if runner.access(thread, context, bytes) {
+    if let Some(handle) = arch::current().filter(|handle| handle.id() == access.thread) {
+        own::with_entered(access.thread, |runner| {
+            if runner.access(detector, access, bytes) {
                 // A thread must not wait inside the runtime. This gets us a call when it leaves.
                 handle.defer_signal();
             }

@@ -5,7 +5,7 @@ use core::ffi::c_void;
 use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use core::{mem, ptr};
 
-use deadheat_runtime::Thread;
+use deadheat_runtime::{Thread, ThreadId};
 
 use super::runner::Runner;
 use crate::current::{self, keeping_errno};
@@ -30,15 +30,15 @@ pub fn create_key(destructor: unsafe extern "C" fn(*mut c_void)) {
 #[cold]
 pub fn with<R>(work: impl FnOnce(&mut Runner, &Thread) -> R) -> Option<R> {
     let thread = current::enter()?;
-    with_entered(&thread, |runner| work(runner, &thread))
+    with_entered(thread.id(), |runner| work(runner, &thread))
 }
 
-/// `thread` is the caller's, and `work` does not come here again.
-pub fn with_entered<R>(thread: &Thread, work: impl FnOnce(&mut Runner) -> R) -> Option<R> {
+/// `thread` is the caller's and is inside the runtime, and `work` does not come here again.
+pub fn with_entered<R>(thread: ThreadId, work: impl FnOnce(&mut Runner) -> R) -> Option<R> {
     // SAFETY: the key is ours.
     let mut runner = unsafe { libc::pthread_getspecific(KEY.load(Relaxed)) };
     if runner.is_null() {
-        runner = Box::into_raw(Box::new(Runner::new(thread.id()))).cast();
+        runner = Box::into_raw(Box::new(Runner::new(thread))).cast();
         keep(runner);
     }
     // SAFETY: the runner is this thread's, and no signal handler runs inside the runtime.

@@ -4,7 +4,7 @@ use alloc::{sync::Arc, vec::Vec};
 use core::mem;
 use core::ops::Range;
 
-use deadheat_runtime::{Thread, ThreadId};
+use deadheat_runtime::{Called, Detector, Thread, ThreadId};
 use hashbrown::HashMap;
 use rustc_hash::FxBuildHasher;
 
@@ -145,12 +145,13 @@ impl Runner {
 
     /// True if the thread is to be held at this access.
     #[inline]
-    pub fn access(&mut self, thread: &Thread, context: u32, bytes: Range<usize>) -> bool {
+    pub fn access(&mut self, detector: &Detector, access: Called, bytes: Range<usize>) -> bool {
+        let context = access.context_number();
         let (word, bit) = (context as usize / 64, 1 << (context % 64));
         if self.contexts.get(word).is_none_or(|word| word & bit == 0) {
             self.contexts.resize(self.contexts.len().max(word + 1), 0);
             self.contexts[word] |= bit;
-            self.enter_new_code(thread, context);
+            self.enter_new_code(detector, access);
         }
         let Some(chosen) = self.chosen.get_mut(&context) else {
             return false;
@@ -165,13 +166,13 @@ impl Runner {
     }
 
     #[cold]
-    fn enter_new_code(&mut self, thread: &Thread, context: u32) {
+    fn enter_new_code(&mut self, detector: &Detector, access: Called) {
         self.ran_new_code = true;
         self.renew_patience();
         // The thread may be in the midst of noting a wait.
         self.status.step(board::round(), false);
-        if let Some(chosen) = Chosen::at(|| thread.site_of(context)) {
-            self.chosen.insert(context, chosen);
+        if let Some(chosen) = Chosen::at(|| access.site_address(detector)) {
+            self.chosen.insert(access.context_number(), chosen);
         }
     }
 

@@ -7,7 +7,7 @@ use rustix::fs::{Access, Mode, OFlags, access, fstat, open};
 use rustix::process::{getgid, getuid};
 
 use crate::current::{self, uncancellable};
-use crate::{options, report};
+use crate::{environment, options, report};
 
 /// `environment` is `None` for the process's own. With `searches`, a bare name is looked for on `PATH`.
 ///
@@ -18,16 +18,16 @@ pub unsafe fn before_starting(
     searches: bool,
     environment: Option<*const *const c_char>,
 ) {
-    let Some(library) =
-        super::library().filter(|_| options::get().translate_children && !name.is_null())
+    let Some(library) = super::translator::library()
+        .filter(|_| options::get().translate_children && !name.is_null())
     else {
         return;
     };
     current::note(|_| {
         // SAFETY: the caller's contract.
         let (name, preloads) = unsafe {
-            let preloads = options::value_in(
-                environment.unwrap_or_else(options::environment),
+            let preloads = environment::value_in(
+                environment.unwrap_or_else(environment::current),
                 "LD_PRELOAD",
             );
             (
@@ -50,7 +50,7 @@ pub unsafe fn before_starting(
 }
 
 fn find(name: &str, searches: bool) -> Option<String> {
-    let folders = options::variable("PATH").filter(|_| searches && !name.contains('/'));
+    let folders = environment::variable("PATH").filter(|_| searches && !name.contains('/'));
     let candidates = match &folders {
         Some(folders) => folders
             .split(':')

@@ -6,7 +6,7 @@ use deadheat_findings::Frame;
 use deadheat_report::{Names, read_text};
 use deadheat_runtime::Race;
 
-use crate::report;
+use crate::report::names;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Source {
@@ -28,7 +28,7 @@ const STRONGER: [&str; 6] = [
 ];
 
 pub fn source(site: usize, writes: bool) -> Source {
-    let (frames, lines) = report::with_names(|names| {
+    let (frames, lines) = names::with(|names| {
         let frames = names.frames(site - 1);
         let mut line = |frame| Some(code_of(&names.source_line(frame)?.text));
         let lines: Vec<_> = frames.iter().map(&mut line).collect();
@@ -95,7 +95,7 @@ fn is_atomics_library(frame: &Frame) -> bool {
 /// no instruction, and yet make relaxed operations order.
 pub fn may_have_fence(race: &Race) -> bool {
     let stacks = [&race.current.stack, &race.previous.stack];
-    let files: BTreeSet<String> = report::with_names(|names| {
+    let files: BTreeSet<String> = names::with(|names| {
         let frames = stacks
             .into_iter()
             .flat_map(|stack| names.stack(stack).frames);

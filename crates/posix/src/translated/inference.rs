@@ -12,12 +12,12 @@ use core::mem;
 use core::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use deadheat_findings::Coverage;
-use deadheat_runtime::{Entered, Mutex, Race, Verdict};
+use deadheat_runtime::{Detector, Entered, Mutex, Race, Verdict};
 
 use super::conflict::{Side, are_atomic, is_scan, is_within_openmp, sites};
 use super::evidence::{self, Source};
 use super::translator;
-use crate::{arch, current, options, report};
+use crate::{arch, current, options};
 
 struct Docket {
     /// Each with its number in the order of arrival.
@@ -49,9 +49,12 @@ static SCANS: AtomicU64 = AtomicU64::new(0);
 static IN_OPENMP: AtomicU64 = AtomicU64::new(0);
 static UNCOUNTED: AtomicU64 = AtomicU64::new(0);
 
+/// Takes the races that have waited and still stand.
+type Report = fn(&Detector, &Race) -> Verdict;
+
 /// The verdict on a race that is not to be reported now.
 pub fn judge(race: &Race) -> Option<Verdict> {
-    let translator = translator().filter(|_| !DOCKET.lock().upheld.contains(&sites(race)))?;
+    let translator = translator::get().filter(|_| !DOCKET.lock().upheld.contains(&sites(race)))?;
     if is_scan(race, translator) && !options::get().report_doubtful {
         SCANS.fetch_add(1, Relaxed);
         let (bytes, count) = (0..usize::MAX, &SCANS);
@@ -103,17 +106,17 @@ pub fn judge(race: &Race) -> Option<Verdict> {
 }
 
 /// For a thread that has just left the runtime.
-pub fn after_leaving() {
+pub fn after_leaving(report: Report) {
     if HAS_BUSINESS.load(Relaxed)
         && let Some(mut thread) = current::enter()
     {
-        settle(&mut thread);
+        settle(&mut thread, report);
     }
 }
 
 /// Reports or drops the races that wait.
-pub fn settle(thread: &mut Entered) {
-    let Some(translator) = translator().filter(|_| HAS_BUSINESS.load(Relaxed)) else {
+pub fn settle(thread: &mut Entered, report: Report) {
+    let Some(translator) = translator::get().filter(|_| HAS_BUSINESS.load(Relaxed)) else {
         return;
     };
     loop {
@@ -144,7 +147,7 @@ pub fn settle(thread: &mut Entered) {
         HAS_BUSINESS.store(!is_done, Relaxed);
         drop(docket);
         for (_, race) in due {
-            report::race(thread.detector(), &race);
+            report(thread.detector(), &race);
         }
         if is_done {
             return;

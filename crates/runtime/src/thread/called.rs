@@ -1,20 +1,13 @@
-//! A call that a report may have to show later.
+//! Notes a call, and looks it up again.
 
 use deadheat_model::AccessKind;
 
 use super::Thread;
+use crate::called::Called;
 use crate::detector::Detector;
 use crate::history::Description;
-use crate::race::{Stack, ThreadId};
+use crate::race::Stack;
 use crate::site::Site;
-use crate::stamp::ContextId;
-
-/// A thread and its stack, in one word.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Called {
-    pub thread: ThreadId,
-    pub(super) context: ContextId,
-}
 
 impl Thread {
     pub fn called(&mut self, site: Site) -> Called {
@@ -24,16 +17,17 @@ impl Thread {
             context: label.context(),
         }
     }
-
-    /// The access of a context that [`Host::watch`](crate::Host::watch) was given.
-    pub fn watched(&self, context: u32) -> (Called, AccessKind) {
-        let (thread, context) = (self.id, ContextId(context));
-        let kind = self.detector.contexts.get(context).description.kind;
-        (Called { thread, context }, kind)
-    }
 }
 
 impl Called {
+    pub fn kind(self, detector: &Detector) -> AccessKind {
+        detector.contexts.get(self.context).description.kind
+    }
+
+    pub fn site_address(self, detector: &Detector) -> usize {
+        detector.contexts.site_address(self.context)
+    }
+
     /// The library function that was called, and the stack of the call.
     pub fn recall(self, detector: &Detector) -> (Option<&'static str>, Stack) {
         let context = detector.contexts.get(self.context);

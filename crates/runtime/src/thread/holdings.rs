@@ -6,7 +6,8 @@ use core::{iter, ops::Range};
 use deadheat_model::lock_order::Nest;
 use deadheat_model::{Ending, LockMode};
 
-use super::{Called, Entered, Thread};
+use super::{Entered, Thread};
+use crate::called::Called;
 use crate::detector::Detector;
 use crate::race::Stack;
 use crate::site::Site;

@@ -5,7 +5,8 @@ use core::sync::atomic::Ordering::Relaxed;
 
 use deadheat_model::{AccessKind, Strength};
 
-use super::{Called, Thread};
+use super::Thread;
+use crate::called::Called;
 use crate::site::Site;
 
 /// How many places that began to ignore are kept for a report.

@@ -1,62 +1,25 @@
 //! Brings nested locks to the lock-order graph.
 
 use alloc::{boxed::Box, vec::Vec};
-use core::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use core::sync::atomic::Ordering::Relaxed;
 
 use deadheat_model::LockMode;
 use deadheat_model::lock_order::{Graph, Harmless, Hold, Limits, Stretch};
 
+use super::Thread;
 use super::holdings::Holding;
 use super::locks::Held;
-use super::{Called, Thread};
-use crate::bits::SPREAD;
+use crate::called::Called;
 use crate::detector::Detector;
-use crate::lock::Mutex;
 use crate::race::ThreadId;
 use crate::site::Site;
 use crate::stamp::ContextId;
 use crate::sync::Trait;
 
-const AGES: usize = 1 << 12;
-
-pub(crate) struct LockOrder {
-    is_checked: AtomicBool,
-    graph: Mutex<Graph>,
-    /// How many locks with each hash the graph has forgotten. It keeps a thread from taking a new
-    /// lock for the one that it has shown the graph before.
-    ages: Box<[AtomicU32; AGES]>,
-}
-
 pub struct Inversion {
     /// The lock held and the lock taken. The latter is the one that the next edge holds.
     pub edges: Vec<[Holding; 2]>,
     pub harmless: Option<Harmless>,
-}
-
-impl LockOrder {
-    pub fn new() -> Self {
-        Self {
-            is_checked: AtomicBool::new(false),
-            graph: Mutex::new(Graph::new(Limits::DEFAULT, false)),
-            ages: Box::new([const { AtomicU32::new(0) }; AGES]),
-        }
-    }
-
-    #[inline]
-    fn age(&self, lock: usize) -> &AtomicU32 {
-        &self.ages[lock.wrapping_mul(SPREAD as usize) >> (usize::BITS - AGES.ilog2())]
-    }
-
-    pub fn forget(&self, lock: usize) {
-        let mut graph = self.graph.lock();
-        graph.forget(lock);
-        self.grow_older(self.age(lock));
-    }
-
-    /// Call with the graph locked.
-    fn grow_older(&self, age: &AtomicU32) {
-        age.store(age.load(Relaxed).wrapping_add(1), Relaxed);
-    }
 }
 
 impl Detector {

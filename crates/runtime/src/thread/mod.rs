@@ -31,16 +31,13 @@ use core::ops::Range;
 
 use deadheat_model::{Ending, Fences, Tick};
 
-pub use self::called::Called;
 pub use self::fiber::Parked;
 pub use self::handle::{Entered, ThreadHandle};
 pub use self::holdings::{Abandoned, Holding};
 pub use self::ignoring::Ignorable;
 pub use self::life::Finished;
 pub use self::lock_order::Inversion;
-pub(crate) use self::lock_order::LockOrder;
 pub use self::sharing::{Gate, Seat, Strand};
-pub(crate) use self::tasks::Roster;
 pub use self::tasks::{Exchange, Task};
 use self::{ignoring::Ignoring, locks::Held, relock::Relock};
 use crate::detector::Detector;

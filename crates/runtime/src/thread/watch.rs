@@ -4,7 +4,8 @@ use core::ops::Range;
 use core::sync::atomic::Ordering::Relaxed;
 
 use super::Thread;
-use crate::stamp::{ContextId, Label};
+use crate::called::Called;
+use crate::stamp::Label;
 
 impl Thread {
     /// Shows the accesses in the log that are yet to be checked.
@@ -19,12 +20,10 @@ impl Thread {
 
     #[cold]
     pub(super) fn show(&self, label: Label, bytes: Range<usize>) {
-        self.detector.host.watch(self, label.context().0, bytes);
-    }
-
-    /// The site of a context that [`Host::watch`](crate::Host::watch) was given.
-    pub fn site_of(&self, context: u32) -> usize {
-        self.detector.contexts.site_address(ContextId(context))
+        let (thread, context) = (self.id, label.context());
+        self.detector
+            .host
+            .watch(self.detector, Called { thread, context }, bytes);
     }
 
     /// Stands for the calls in progress.

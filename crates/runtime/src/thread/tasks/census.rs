@@ -8,9 +8,9 @@ use alloc::{vec, vec::Vec};
 
 use deadheat_model::{Epoch, Tick};
 
-use super::roster::Roster;
 use super::witnesses::Witnesses;
 use crate::epochs::Epochs;
+use crate::roster::Roster;
 use crate::shadow::Pile;
 use crate::stamp::{PROXY_EPOCH, Stamp};
 use crate::thread::Entered;

@@ -6,7 +6,6 @@
 #![allow(unsafe_code)]
 
 mod census;
-mod roster;
 mod witnesses;
 mod world;
 
@@ -16,24 +15,15 @@ use core::ptr::NonNull;
 
 use deadheat_model::{AccessKind, Epoch, SyncClock, ThreadClock, Tick};
 
-pub(crate) use self::roster::Roster;
 use super::{Entered, Thread, ThreadHandle};
 use crate::detector::Detector;
 use crate::history::Description;
 use crate::race::{ThreadId, ThreadInfo};
+use crate::roster::State;
 use crate::site::Site;
 
 /// Used by one system thread at a time, inside the runtime.
 pub struct Task(NonNull<State>);
-
-struct State {
-    id: ThreadId,
-    /// While the task is mounted, this is the carrier's blank one.
-    clock: ThreadClock,
-    /// The latest epoch of its lane that has an access or a release. While the task is mounted,
-    /// its carrier may know a later release.
-    last_used: Tick,
-}
 
 /// How a task's clock and that of an address meet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

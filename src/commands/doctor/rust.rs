@@ -4,7 +4,7 @@ use std::{fs, io::Write};
 
 use anyhow::Result;
 
-use super::doctor;
+use super::trial;
 use crate::{
     cache::Cache,
     process,
@@ -66,5 +66,5 @@ fn find_a_race(toolchain: Toolchain, cache: &Cache) -> Result<()> {
     let [source, program] = [SOURCE, "race"].map(|name| scratch.path().join(name));
     fs::write(&source, RACY_PROGRAM)?;
     let mut build = rustc.command(&source, &program, &scratch)?;
-    doctor::build_and_run(&mut build, SOURCE, &scratch)
+    trial::build_and_run(&mut build, SOURCE, &scratch)
 }

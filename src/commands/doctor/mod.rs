@@ -1,20 +1,23 @@
 //! `deadheat doctor`: builds and runs a racy program in each way, and says what is missing.
 
+mod go;
+mod rust;
+mod trial;
+
 use std::{
     fs,
     io::{self, Write},
-    process::{Command, ExitCode, Stdio},
+    process::ExitCode,
 };
 
-use anyhow::{Context, Result, bail, ensure};
-use deadheat_options::{Options, Source};
+use anyhow::Result;
 
+use self::trial::{build_and_run, outcome};
 use crate::{
     alias,
     cache::Cache,
     compile::{self, Instrumentation, Job, Settings},
     packages::{self, Need},
-    process,
     scratch::Scratch,
     toolchain::{self, Compiler, Language},
 };
@@ -42,7 +45,6 @@ program race
   !$omp end parallel
 end program
 ";
-const RACY_LINE: u32 = 4;
 
 pub fn command() -> clap::Command {
     clap::Command::new(NAME).about("Try what works on this machine, and say how to get the rest")
@@ -80,8 +82,8 @@ pub fn run() -> Result<ExitCode> {
         }
     }
     examine_fortran(&cache, &mut needs, out)?;
-    super::doctor_rust::examine(&cache, out)?;
-    super::doctor_go::examine(out)?;
+    rust::examine(&cache, out)?;
+    go::examine(out)?;
 
     if compilers
         .iter()
@@ -204,31 +206,6 @@ fn find_a_race(compiler: &Compiler, settings: Settings, cache: &Cache) -> Result
     build_and_run(&mut job.command, source, &scratch)
 }
 
-/// `build` makes the program `race` in the scratch folder, from the file named `source`.
-pub fn build_and_run(build: &mut Command, source: &str, scratch: &Scratch) -> Result<()> {
-    let (status, complaint) = outcome(build, scratch)?;
-    ensure!(
-        status == Some(0),
-        "does not build: {}",
-        first_error(&complaint)
-    );
-
-    let mut program = Command::new(scratch.path().join("race"));
-    program
-        .env_remove(Source::Deadheat.variable())
-        .env_remove(Source::Go.variable())
-        .env_remove(Source::Tsan.variable());
-    let (status, report) = outcome(&mut program, scratch)?;
-    if status != Some(Options::DEFAULT.exitcode) {
-        bail!("a planted race was not found: {}", first_error(&report));
-    }
-    ensure!(
-        report.contains(&format!("{source}:{RACY_LINE}")),
-        "the report does not name the racing line"
-    );
-    Ok(())
-}
-
 fn builds_alone(compiler: &Compiler, language: Language, cache: &Cache) -> bool {
     let attempt = || -> Result<Option<i32>> {
         let scratch = Scratch::new()?;
@@ -241,23 +218,4 @@ fn builds_alone(compiler: &Compiler, language: Language, cache: &Cache) -> bool 
         Ok(outcome(&mut command, &scratch)?.0)
     };
     matches!(attempt(), Ok(Some(0)))
-}
-
-/// The exit status and the standard error of `command`.
-fn outcome(command: &mut Command, scratch: &Scratch) -> Result<(Option<i32>, String)> {
-    scratch.adopt(command.stdin(Stdio::null()));
-    let output = command
-        .output()
-        .with_context(|| process::cannot_run(command))?;
-    Ok((
-        output.status.code(),
-        String::from_utf8_lossy(&output.stderr).into(),
-    ))
-}
-
-fn first_error(text: &str) -> &str {
-    let error = text.lines().find(|line| line.contains("error"));
-    error
-        .or(text.lines().next())
-        .unwrap_or("it ended with no message")
 }

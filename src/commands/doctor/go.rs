@@ -4,7 +4,7 @@ use std::{fs, io::Write};
 
 use anyhow::Result;
 
-use super::doctor;
+use super::trial;
 use crate::{
     go::{self, Toolchain},
     scratch::Scratch,
@@ -39,5 +39,5 @@ fn find_a_race(toolchain: &Toolchain) -> Result<()> {
     let [source, program] = [SOURCE, "race"].map(|name| scratch.path().join(name));
     fs::write(&source, RACY_PROGRAM)?;
     let mut build = go::build_command(toolchain, &source, &[], &program, &scratch)?;
-    doctor::build_and_run(&mut build, SOURCE, &scratch)
+    trial::build_and_run(&mut build, SOURCE, &scratch)
 }

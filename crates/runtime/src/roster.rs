@@ -9,7 +9,6 @@ use core::ptr::NonNull;
 
 use deadheat_model::{Epoch, Lane, ThreadClock, Tick};
 
-use super::State;
 use crate::bits;
 use crate::epochs::Epochs;
 use crate::race::ThreadId;
@@ -22,8 +21,18 @@ const WAITING_LANES: usize = 512;
 /// The same for tenures.
 const TENURES: usize = 16_384;
 
+/// A task's own.
+pub struct State {
+    pub id: ThreadId,
+    /// While the task is mounted, this is the carrier's blank one.
+    pub clock: ThreadClock,
+    /// The latest epoch of its lane that has an access or a release. While the task is mounted,
+    /// its carrier may know a later release.
+    pub last_used: Tick,
+}
+
 /// One task's time in a lane.
-pub(super) struct Tenure {
+pub struct Tenure {
     pub first: Epoch,
     id: ThreadId,
     creator: Option<ThreadId>,
@@ -32,7 +41,7 @@ pub(super) struct Tenure {
     pub named: bool,
 }
 
-pub(super) struct Course {
+pub struct Course {
     /// Oldest first.
     pub tenures: Vec<Tenure>,
     pub task: Option<NonNull<State>>,
@@ -43,8 +52,8 @@ pub(super) struct Course {
 }
 
 #[derive(Default)]
-pub(crate) struct Roster {
-    pub(super) courses: Vec<Course>,
+pub struct Roster {
+    pub courses: Vec<Course>,
     /// The set of quick lanes that have no task.
     free_quick: u64,
     /// The other lanes with no task, but for the blank ones.
@@ -79,7 +88,7 @@ impl Roster {
 
     /// The number of a new task, its first tick, and its lane's last used one. The first task has
     /// the last number, since it only starts the main one.
-    pub(super) fn admit(
+    pub fn admit(
         &mut self,
         epochs: &Epochs,
         knowledge: Option<&ThreadClock>,
@@ -105,7 +114,7 @@ impl Roster {
         (id, now, last_used)
     }
 
-    pub(super) fn seat(&mut self, lane: Lane, task: NonNull<State>) {
+    pub fn seat(&mut self, lane: Lane, task: NonNull<State>) {
         self.courses[lane.index()].task = Some(task);
     }
 
@@ -154,7 +163,7 @@ impl Roster {
     }
 
     /// `now` is the task's epoch, which it has not used.
-    pub(super) fn dismiss(&mut self, now: Tick, last_used: Tick) {
+    pub fn dismiss(&mut self, now: Tick, last_used: Tick) {
         let lane = now.lane();
         let course = &mut self.courses[lane.index()];
         (course.task, course.next, course.last_used) = (None, now.epoch(), last_used.epoch());
@@ -173,12 +182,12 @@ impl Roster {
         }
     }
 
-    pub(super) fn needs_census(&self) -> bool {
+    pub fn needs_census(&self) -> bool {
         self.is_short_of_lanes || self.tenures >= TENURES + self.allowance.1
     }
 
     /// Drops the tenures that are not named. The next census comes later the more `work` this was.
-    pub(super) fn close_census(&mut self, work: usize) {
+    pub fn close_census(&mut self, work: usize) {
         self.waiting.clear();
         self.blank.clear();
         (self.tenures, self.is_short_of_lanes) = (0, false);
@@ -202,14 +211,14 @@ impl Roster {
         self.allowance = (lanes, self.tenures * 2 + work / 4);
     }
 
-    pub(super) fn task_at(&self, tick: Tick) -> Option<ThreadId> {
+    pub fn task_at(&self, tick: Tick) -> Option<ThreadId> {
         let course = self.courses.get(tick.lane().index())?;
         Some(course.tenures[course.position(tick.epoch())?].id)
     }
 
     /// Who created the task and where, and whether it has finished. One with no creator stands
     /// as its own.
-    pub(super) fn origin(&self, task: ThreadId) -> Option<(Option<(ThreadId, ContextId)>, bool)> {
+    pub fn origin(&self, task: ThreadId) -> Option<(Option<(ThreadId, ContextId)>, bool)> {
         self.courses.iter().find_map(|course| {
             let position = course.tenures.iter().position(|tenure| tenure.id == task)?;
             let tenure = &course.tenures[position];
