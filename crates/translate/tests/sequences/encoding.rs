@@ -7,6 +7,10 @@ pub const RSP: u8 = 4;
 pub const RSI: u8 = 6;
 pub const RDI: u8 = 7;
 
+/// Opcodes in the second map.
+pub const GATHER: u8 = 0x90;
+pub const SCATTER: u8 = 0xa0;
+
 #[derive(Clone, Copy)]
 pub enum Operand {
     Register(u8),
@@ -26,6 +30,9 @@ pub enum Opcode {
     Legacy(&'static [u8], bool, &'static [u8]),
     /// 256 bits wide, with the `66` prefix implied: the opcode map, the opcode and one more register.
     Vex(u8, u8, u8),
+    /// 512 bits wide, with that prefix too: the opcode map, the opcode and the mask register.
+    /// The register, and a vector index, are among the upper sixteen.
+    Evex(u8, u8, u8),
 }
 
 pub struct Code {
@@ -67,6 +74,17 @@ impl Code {
                     0xc4,
                     !high_bits << 5 | map,
                     (!other & 15) << 3 | 0b101,
+                    opcode,
+                ]);
+            }
+            Opcode::Evex(map, opcode, mask) => {
+                let has_vector_index = map == 2 && [GATHER, SCATTER].contains(&opcode);
+                let length_and_index = 0x40 | u8::from(!has_vector_index) << 3;
+                self.raw(&[
+                    0x62,
+                    !high_bits << 5 | map,
+                    0x7d,
+                    length_and_index | mask,
                     opcode,
                 ]);
             }

@@ -6,18 +6,19 @@ use std::ops::Range;
 
 use fastrand::Rng;
 
-use crate::encoding::Opcode::{Legacy, Vex};
-use crate::encoding::{Code, Opcode, Operand, RAX, RCX, RDI, RDX, RSI, RSP};
+use crate::encoding::Opcode::{Evex, Legacy, Vex};
+use crate::encoding::{Code, GATHER, Opcode, Operand, RAX, RCX, RDI, RDX, RSI, RSP, SCATTER};
 use crate::host::{Access, Kind};
 
 pub const DATA_BYTES: usize = 512;
-pub const OUTPUT_BYTES: usize = 2048;
+pub const OUTPUT_BYTES: usize = 3072;
 /// Parts of the output, after the general registers.
 const FLAGS: usize = 128;
 const VECTORS: usize = 256;
 /// Whether each conditional branch was taken.
 const BRANCHES: usize = 1024;
 const LANES: usize = 1536;
+const WIDE_VECTORS: usize = 2048;
 
 const STEPS: usize = 40;
 const INDEX_VALUE: usize = 3;
@@ -26,6 +27,8 @@ const STORE: Opcode = Legacy(&[], true, &[0x89]);
 const LEA: Opcode = Legacy(&[], true, &[0x8d]);
 const LOAD_VECTOR: Opcode = Vex(1, 0x10, 0);
 const STORE_VECTOR: Opcode = Vex(1, 0x11, 0);
+const LOAD_WIDE: Opcode = Evex(1, 0x6f, 0);
+const STORE_WIDE: Opcode = Evex(1, 0x7f, 0);
 
 /// With the size and kind of its access, any fixed value of its register field, and the bytes of its constant.
 const FORMS: [(Opcode, usize, Kind, Option<u8>, usize); 26] = [
@@ -147,6 +150,10 @@ impl Case {
     }
 }
 
+fn has_wide_vectors() -> bool {
+    is_x86_feature_detected!("avx512f")
+}
+
 impl Generator<'_> {
     fn output(&self, offset: usize) -> Operand {
         Operand::Near(self.layout.output + offset)
@@ -161,6 +168,12 @@ impl Generator<'_> {
             self.note(address, 32, Kind::Read);
             self.code
                 .instruction(LOAD_VECTOR, vector, Operand::Near(address), &[]);
+        }
+        for vector in (0..16).filter(|_| has_wide_vectors()) {
+            let address = self.layout.data + 64 * usize::from(vector % 8);
+            self.note(address, 64, Kind::Read);
+            self.code
+                .instruction(LOAD_WIDE, vector, Operand::Near(address), &[]);
         }
         self.code.raw(OR_RDI_INTO_FLAGS);
         for register in (0..16).filter(|&it| it != RSP) {
@@ -194,6 +207,10 @@ impl Generator<'_> {
                 self.output(VECTORS + 32 * number),
                 &[],
             );
+            if has_wide_vectors() {
+                let slot = self.output(WIDE_VECTORS + 64 * number);
+                self.code.instruction(STORE_WIDE, register, slot, &[]);
+            }
         }
         self.code.raw(FLAGS_TO_RAX);
         self.code.instruction(STORE, RAX, self.output(FLAGS), &[]);
@@ -260,6 +277,7 @@ impl Generator<'_> {
             4 => self.string(),
             5 if is_x86_feature_detected!("avx2") => self.lanes(),
             6 => self.red_zone(),
+            7 if has_wide_vectors() => self.wide_lanes(),
             _ => self.simple(),
         }
     }
@@ -356,46 +374,95 @@ impl Generator<'_> {
         self.code.raw(&[CLD]);
     }
 
-    fn set_lanes(&mut self, vector: u8, lanes: [i32; 8]) {
-        for (number, lane) in lanes.into_iter().enumerate() {
+    fn set_lanes(&mut self, vector: u8, lanes: &[i32]) {
+        for (number, lane) in lanes.iter().enumerate() {
             let slot = self.output(LANES + 4 * number);
             self.code
                 .instruction(Legacy(&[], false, &[0xc7]), 0, slot, &lane.to_le_bytes());
         }
-        self.code
-            .instruction(LOAD_VECTOR, vector, self.output(LANES), &[]);
+        let load = if lanes.len() == 8 {
+            LOAD_VECTOR
+        } else {
+            LOAD_WIDE
+        };
+        self.code.instruction(load, vector, self.output(LANES), &[]);
+    }
+
+    fn note_runs(&mut self, mut address: usize, enabled: &[bool], kind: Kind) {
+        for run in enabled.chunk_by(|a, b| a == b) {
+            if run[0] {
+                self.note(address, 4 * run.len(), kind);
+            }
+            address += 4 * run.len();
+        }
+    }
+
+    /// Sets a vector of indices, for the instruction that comes next.
+    fn scattered(&mut self, indices: u8, enabled: &[bool], kind: Kind) -> Operand {
+        let lanes: Vec<_> = enabled.iter().map(|_| self.rng.i32(-50..50)).collect();
+        self.set_lanes(indices, &lanes);
+        for (lane, _) in lanes.into_iter().zip(enabled).filter(|&(_, &is_on)| is_on) {
+            self.note(self.layout.data + (256 + 4 * lane) as usize, 4, kind);
+        }
+        Operand::Memory {
+            base: self.base,
+            index: Some((indices, 2)),
+            displacement: 256,
+        }
     }
 
     /// A masked store, or a gather.
     fn lanes(&mut self) {
         let (mask, indices) = (self.rng.u8(1..8), self.rng.u8(8..16));
         let enabled: [bool; 8] = std::array::from_fn(|_| self.rng.bool());
-        self.set_lanes(mask, enabled.map(|it| if it { i32::MIN } else { i32::MAX }));
+        self.set_lanes(
+            mask,
+            &enabled.map(|it| if it { i32::MIN } else { i32::MAX }),
+        );
         if self.rng.bool() {
-            let (operand, mut address) = self.operand(32);
-            for run in enabled.chunk_by(|a, b| a == b) {
-                if run[0] {
-                    self.note(address, 4 * run.len(), Kind::WriteRange);
-                }
-                address += 4 * run.len();
-            }
+            let (operand, address) = self.operand(32);
+            self.note_runs(address, &enabled, Kind::WriteRange);
             return self.code.instruction(Vex(2, 0x8e, mask), 0, operand, &[]);
         }
-        let lanes = [(); 8].map(|()| self.rng.i32(-50..50));
-        self.set_lanes(indices, lanes);
-        for (lane, _) in lanes.into_iter().zip(enabled).filter(|&(_, is_on)| is_on) {
-            self.note(
-                self.layout.data + (256 + 4 * lane) as usize,
-                4,
-                Kind::ReadRange,
-            );
-        }
-        let operand = Operand::Memory {
-            base: self.base,
-            index: Some((indices, 2)),
-            displacement: 256,
+        let operand = self.scattered(indices, &enabled, Kind::ReadRange);
+        self.code.instruction(Vex(2, GATHER, mask), 0, operand, &[]);
+    }
+
+    /// An access under a mask register of AVX-512.
+    fn wide_lanes(&mut self) {
+        const EAX_TO_MASK: [u8; 3] = [0xc5, 0xf8, 0x92];
+        const VPADDD: u8 = 0xfe;
+        const VPCOMPRESSD: u8 = 0x8b;
+        let (mask, bits) = (self.rng.u8(1..8), self.rng.usize(..1 << 16));
+        let (vector, indices) = (self.rng.u8(..8), self.rng.u8(8..16));
+        let enabled: [bool; 16] = std::array::from_fn(|lane| bits >> lane & 1 != 0);
+        self.code.constant(RAX, bits);
+        self.code.raw(&EAX_TO_MASK);
+        self.code.raw(&[0xc0 | mask << 3]);
+        let (operand, address) = self.operand(64);
+        let (map, opcode, operand) = match self.rng.u8(..4) {
+            0 => {
+                self.note_runs(address, &enabled, Kind::ReadRange);
+                (1, VPADDD, operand)
+            }
+            1 => {
+                let packed = vec![true; bits.count_ones() as usize];
+                self.note_runs(address, &packed, Kind::WriteRange);
+                (2, VPCOMPRESSD, operand)
+            }
+            2 => (
+                2,
+                GATHER,
+                self.scattered(indices, &enabled, Kind::ReadRange),
+            ),
+            _ => (
+                2,
+                SCATTER,
+                self.scattered(indices, &enabled, Kind::WriteRange),
+            ),
         };
-        self.code.instruction(Vex(2, 0x90, mask), 0, operand, &[]);
+        self.code
+            .instruction(Evex(map, opcode, mask), vector, operand, &[]);
     }
 
     fn red_zone(&mut self) {
