@@ -9,9 +9,8 @@ use super::page::{Page, Style, counted, via};
 use super::threads;
 use crate::address::Address;
 use crate::memory::{ExternalObject, Memory};
-use crate::race::{
-    Access, AccessKind, Cause, DataRace, HeldLock, InvalidFree, LockMode, MissedRace,
-};
+use crate::race::{Access, AccessKind, Cause, DataRace, HeldLock, InvalidFree, MissedRace};
+use crate::sync::LockMode;
 use crate::thread::Thread;
 
 /// One line that tells this race from others.

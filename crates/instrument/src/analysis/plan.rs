@@ -2,14 +2,12 @@
 
 use std::ops::Range;
 
-use deadheat_layout::Direction;
-
 use super::{
     cfg::{BlockId, Cfg},
     check::{Check, Span},
     classify, demand,
     effects::{Effects, Summaries},
-    linear::{Base, Bases, Linear, View},
+    linear::{Bases, Linear, View},
     lines,
     operation::{Access, Operation},
     privacy::Privacy,
@@ -17,7 +15,7 @@ use super::{
     sweep::{CountedLoop, OpenLoop},
     trail::TrailedLoop,
 };
-use crate::ir::{Instruction, Location, Value};
+use crate::ir::{Instruction, Location};
 
 #[derive(Clone, Copy)]
 pub enum Step<'m> {

@@ -7,7 +7,7 @@ use super::node::{Node, Nodes};
 use super::ranks::{self, GAP};
 use super::search::Search;
 use super::witness::Witness;
-use super::{Cycle, Hold, Limits, Lineage, Lock, Map, Nest, Set, Stretch};
+use super::{Cycle, Hold, Limits, Lineage, Lock, Nest, Stretch};
 
 /// A lock with more edges than this is among the first to be forgotten.
 const BUSY: usize = 64;

@@ -1,6 +1,6 @@
 //! The `malloc` family.
 
-use core::ffi::{c_int, c_void};
+use core::ffi::c_int;
 use core::{mem, ptr};
 
 use deadheat_runtime::Detector;

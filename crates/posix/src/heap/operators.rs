@@ -7,7 +7,8 @@ use core::ffi::c_void;
 use core::mem::transmute;
 use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
-use super::malloc::{Block, allocate, allocate_aligned, deallocate};
+use super::Block;
+use super::malloc::{allocate, allocate_aligned, deallocate};
 use crate::intercept::x86_64::replacement;
 use crate::intercept::{Call, cxx_function, intercept};
 use crate::loader::{self, Object};
