@@ -9,6 +9,7 @@ use core::sync::atomic::Ordering::Relaxed;
 use super::{Entered, Thread, ThreadHandle};
 use crate::lock::wait_until;
 use crate::os;
+use crate::sync::Uses;
 use crate::workspace::Presence;
 
 /// A thread may be stuck inside, writing a report to a pipe that no one reads.
@@ -187,6 +188,10 @@ impl Entered {
                 self.flush_paused();
                 shadow.forget_all();
                 self.for_each_other(|_, other| other.checker.memory = shadow.new_cache());
+            }
+            // Their proxies have gone, so no plain access would ever meet these.
+            for object in self.detector.syncs.all() {
+                object.lock().uses = Uses::default();
             }
             self.checker.memory = shadow.new_cache();
             self.filter.shrink();
