@@ -142,7 +142,12 @@ fn debians_sort_and_git(sandbox: &Sandbox) {
     sandbox
         .sh(&format!("{INPUT}; git init -q; git add ."))
         .exits(0);
-    sandbox.runs_as_alone("sort --parallel=2 numbers");
+    // It has a true race in some runs: a merge moves the end of its parent's input without the parent's lock.
+    let options = "--summary=always --log-path=sorted --exitcode=0";
+    sandbox
+        .sh(&format!("sort numbers >alone; deadheat run {options} sort --parallel=2 numbers | cmp alone - && cat sorted.*"))
+        .exits(0)
+        .prints(" in sort ");
     sandbox.runs_as_alone("git grep --threads=2 -n tally");
 }
 

@@ -11,7 +11,7 @@ use crate::os;
 const ORDERS: usize = 32;
 pub(crate) const MIN_ORDER: u32 = 4;
 pub(crate) const MAX_ALIGN: usize = 128;
-/// What a cache takes from the arena at a time, and the most that it keeps of one order.
+/// What a cache takes from the arena or gives back at a time. It keeps less than two of each order.
 const BATCH_BYTES: usize = 16 << 10;
 const MAX_CHUNK: usize = 32 << 20;
 
@@ -161,8 +161,9 @@ impl Arena {
 #[derive(Clone, Copy, Default)]
 struct FreeList {
     first: Link,
-    /// Bytes put here since the list last went back to the arena, less those taken.
-    surplus: usize,
+    bytes: usize,
+    /// A whole batch, so that a thread at the edge of one does not go to the arena each time.
+    spare: Link,
 }
 
 /// One thread's share of an arena.
@@ -191,32 +192,27 @@ impl ArenaCache {
         if let Some(block) = list.first {
             // SAFETY: blocks on the list are free, and `give` wrote this field.
             list.first = unsafe { block.as_ref().next };
-            list.surplus = list.surplus.saturating_sub(1 << order);
+            list.bytes -= 1 << order;
             return block.cast();
         }
-        self.fresh
-            .take(1 << order)
-            .unwrap_or_else(|| self.refill(order))
+        let fresh = list.spare.is_none().then(|| self.fresh.take(1 << order));
+        fresh.flatten().unwrap_or_else(|| self.refill(order))
     }
 
     #[cold]
     fn refill(&mut self, order: u32) -> NonNull<u8> {
-        let mut stock = self.arena.0.lock();
-        if let Some(batch) = stock.pop_batch(order) {
-            self.free[order as usize] = FreeList {
-                first: Some(batch),
-                surplus: 0,
-            };
+        let (list, stock) = (&mut self.free[order as usize], &self.arena.0);
+        if let Some(batch) = list.spare.take().or_else(|| stock.lock().pop_batch(order)) {
+            (list.first, list.bytes) = (Some(batch), BATCH_BYTES.max(1 << order));
         } else if 1 << order >= BATCH_BYTES {
-            return stock.take_fresh(1 << order);
+            return stock.lock().take_fresh(1 << order);
         } else {
-            let next = stock.take_fresh(BATCH_BYTES).as_ptr() as usize;
+            let next = stock.lock().take_fresh(BATCH_BYTES).as_ptr() as usize;
             self.fresh = Fresh {
                 next,
                 end: next + BATCH_BYTES,
             };
         }
-        drop(stock);
         self.take(order)
     }
 
@@ -228,11 +224,48 @@ impl ArenaCache {
         let block = block.cast::<FreeBlock>();
         // SAFETY: the caller's promise.
         unsafe { (*block.as_ptr()).next = list.first.replace(block) };
-        list.surplus += 1 << order;
-        if list.surplus >= BATCH_BYTES {
-            *list = FreeList::default();
-            // SAFETY: `block` heads the list that we have just given up.
-            unsafe { self.arena.0.lock().push_batch(order, block) };
+        list.bytes += 1 << order;
+        if list.bytes >= BATCH_BYTES {
+            self.close_batch(order);
         }
+    }
+
+    #[cold]
+    fn close_batch(&mut self, order: u32) {
+        let list = &mut self.free[order as usize];
+        let mut batch = list.first.take();
+        list.bytes = 0;
+        if 1 << order < BATCH_BYTES {
+            core::mem::swap(&mut batch, &mut list.spare);
+        }
+        if let Some(batch) = batch {
+            // SAFETY: it is a list of free blocks that we have just given up.
+            unsafe { self.arena.0.lock().push_batch(order, batch) };
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::vec::Vec;
+
+    use super::{Arena, ArenaCache, BATCH_BYTES, os};
+
+    #[test]
+    fn threads_that_free_each_others_blocks_need_no_more_memory() {
+        const ORDER: u32 = 8;
+        static ARENA: Arena = Arena::new();
+        let mut caches = [(); 2].map(|()| ArenaCache::new(&ARENA));
+        // Each takes two turns in a row, so it wants blocks while the other has just had some.
+        for turn in (0..4000).map(|round| [0, 1, 1, 0][round % 4]) {
+            let blocks: Vec<_> = (0..(BATCH_BYTES >> ORDER) * 3 / 2)
+                .map(|_| caches[turn].take(ORDER))
+                .collect();
+            for block in blocks {
+                // SAFETY: it was just taken.
+                unsafe { caches[1 - turn].give(ORDER, block) };
+            }
+        }
+        assert_eq!(ARENA.reserved_bytes(), os::HUGE_PAGE);
     }
 }
