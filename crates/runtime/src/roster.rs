@@ -140,6 +140,8 @@ impl Roster {
             Some(at) => self.waiting.remove(at),
             None => {
                 self.waiting.rotate_left(CANDIDATES.min(length));
+                self.is_short_of_lanes =
+                    self.blank.len() <= 1 && length >= WAITING_LANES + self.allowance.0;
                 self.blank.pop()
             }
         }
@@ -151,7 +153,6 @@ impl Roster {
                 "over four million goroutines are alive, or have results that no one has waited for",
             );
         }
-        self.is_short_of_lanes = self.waiting.len() >= WAITING_LANES + self.allowance.0;
         let lane = Lane(self.courses.len() as u32);
         self.courses.push(Course {
             tenures: Vec::new(),

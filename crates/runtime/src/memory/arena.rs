@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 use core::ptr::NonNull;
+use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::table::{NoAddressSpace, or_die};
 use crate::lock::Mutex;
@@ -58,7 +59,11 @@ struct Stock {
 // SAFETY: the pointers lead to memory that the stock owns.
 unsafe impl Send for Stock {}
 
-pub(crate) struct Arena(Mutex<Stock>);
+pub(crate) struct Arena {
+    stock: Mutex<Stock>,
+    /// A bit for each order of which a cache has left a batch in stock.
+    stocked: AtomicU32,
+}
 
 impl Stock {
     const EMPTY: Self = Self {
@@ -119,16 +124,28 @@ impl Stock {
 
 impl Arena {
     pub const fn new() -> Self {
-        Self(Mutex::new(Stock::EMPTY))
+        Self {
+            stock: Mutex::new(Stock::EMPTY),
+            stocked: AtomicU32::new(0),
+        }
     }
 
     pub fn reserved_bytes(&self) -> usize {
-        self.0.lock().reserved
+        self.stock.lock().reserved
+    }
+
+    fn take_batch(&self, order: u32) -> Link {
+        let mut stock = self.stock.lock();
+        let batch = stock.pop_batch(order);
+        if stock.batches[order as usize].is_none() {
+            self.stocked.fetch_and(!(1 << order), Relaxed);
+        }
+        batch
     }
 
     /// For an arena that is used without caches, so that each batch is a single block.
     pub fn take_one(&self, order: u32) -> NonNull<u8> {
-        let mut stock = self.0.lock();
+        let mut stock = self.stock.lock();
         stock
             .pop_batch(order)
             .map_or_else(|| stock.take_fresh(1 << order), NonNull::cast)
@@ -138,7 +155,7 @@ impl Arena {
     /// `block` came from [`Self::take_one`] with this order, and is no longer used.
     pub unsafe fn give_one(&self, order: u32, block: NonNull<u8>) {
         // SAFETY: the caller's promise.
-        unsafe { self.0.lock().push_batch(order, block.cast()) }
+        unsafe { self.stock.lock().push_batch(order, block.cast()) }
     }
 
     /// Frees every block at once.
@@ -146,7 +163,7 @@ impl Arena {
     /// # Safety
     /// No block, and no cache of this arena, may be used again.
     pub unsafe fn discard_all(&self) {
-        let mut chunk = core::mem::replace(&mut *self.0.lock(), Stock::EMPTY).last_chunk;
+        let mut chunk = core::mem::replace(&mut *self.stock.lock(), Stock::EMPTY).last_chunk;
         while let Some(start) = chunk {
             // SAFETY: each chunk is a mapping that begins with its header.
             unsafe {
@@ -195,19 +212,23 @@ impl ArenaCache {
             list.bytes -= 1 << order;
             return block.cast();
         }
-        let fresh = list.spare.is_none().then(|| self.fresh.take(1 << order));
+        // All orders share the fresh room, so one that has free blocks must leave it to the others.
+        let has_none = list.spare.is_none() && self.arena.stocked.load(Relaxed) & 1 << order == 0;
+        let fresh = has_none.then(|| self.fresh.take(1 << order));
         fresh.flatten().unwrap_or_else(|| self.refill(order))
     }
 
     #[cold]
     fn refill(&mut self, order: u32) -> NonNull<u8> {
-        let (list, stock) = (&mut self.free[order as usize], &self.arena.0);
-        if let Some(batch) = list.spare.take().or_else(|| stock.lock().pop_batch(order)) {
+        let (list, arena) = (&mut self.free[order as usize], self.arena);
+        if let Some(batch) = list.spare.take().or_else(|| arena.take_batch(order)) {
             (list.first, list.bytes) = (Some(batch), BATCH_BYTES.max(1 << order));
+        } else if let Some(block) = self.fresh.take(1 << order) {
+            return block;
         } else if 1 << order >= BATCH_BYTES {
-            return stock.lock().take_fresh(1 << order);
+            return arena.stock.lock().take_fresh(1 << order);
         } else {
-            let next = stock.lock().take_fresh(BATCH_BYTES).as_ptr() as usize;
+            let next = arena.stock.lock().take_fresh(BATCH_BYTES).as_ptr() as usize;
             self.fresh = Fresh {
                 next,
                 end: next + BATCH_BYTES,
@@ -239,8 +260,10 @@ impl ArenaCache {
             core::mem::swap(&mut batch, &mut list.spare);
         }
         if let Some(batch) = batch {
+            let mut stock = self.arena.stock.lock();
             // SAFETY: it is a list of free blocks that we have just given up.
-            unsafe { self.arena.0.lock().push_batch(order, batch) };
+            unsafe { stock.push_batch(order, batch) };
+            self.arena.stocked.fetch_or(1 << order, Relaxed);
         }
     }
 }
@@ -248,22 +271,22 @@ impl ArenaCache {
 #[cfg(test)]
 mod tests {
     use alloc::vec::Vec;
+    use core::iter;
 
     use super::{Arena, ArenaCache, BATCH_BYTES, os};
 
     #[test]
     fn threads_that_free_each_others_blocks_need_no_more_memory() {
-        const ORDER: u32 = 8;
+        const BUSY: u32 = 8;
+        const RARE: u32 = 4;
         static ARENA: Arena = Arena::new();
-        let mut caches = [(); 2].map(|()| ArenaCache::new(&ARENA));
-        // Each takes two turns in a row, so it wants blocks while the other has just had some.
-        for turn in (0..4000).map(|round| [0, 1, 1, 0][round % 4]) {
-            let blocks: Vec<_> = (0..(BATCH_BYTES >> ORDER) * 3 / 2)
-                .map(|_| caches[turn].take(ORDER))
-                .collect();
-            for block in blocks {
+        let [mut maker, mut user] = [(); 2].map(|()| ArenaCache::new(&ARENA));
+        for _ in 0..4000 {
+            let orders = iter::repeat_n(BUSY, BATCH_BYTES >> BUSY).chain([RARE]);
+            let blocks: Vec<_> = orders.map(|order| (order, maker.take(order))).collect();
+            for (order, block) in blocks {
                 // SAFETY: it was just taken.
-                unsafe { caches[1 - turn].give(ORDER, block) };
+                unsafe { user.give(order, block) };
             }
         }
         assert_eq!(ARENA.reserved_bytes(), os::HUGE_PAGE);
