@@ -2,7 +2,8 @@
 //!
 //! The test harness is made to call functions that its checked copy defines.
 
-use crate::ir::{Builder, Function, Instruction, Module, Opcode, Place};
+use super::hooks::{at_entry, at_returns};
+use crate::ir::{Function, Module, Place};
 
 /// libtest calls each test through a function that is never inlined, as it marks where backtraces
 /// end. These are its names in the legacy mangling, and in v0.
@@ -23,12 +24,11 @@ pub fn add_hooks<'m>(module: &'m Module<'m>) {
         return;
     }
     for function in runners {
-        let entry = function.blocks().take(1).map(|entry| entry.start());
-        call_before(function, entry.collect(), "deadheat_test_begins");
-        call_before(function, returns(function), "deadheat_test_has_returned");
+        at_entry(function, "deadheat_test_begins");
+        at_returns(function, "deadheat_test_has_returned");
     }
     for function in named(module, RUNS_A_THREAD) {
-        call_before(function, returns(function), "deadheat_test_thread_ends");
+        at_returns(function, "deadheat_test_thread_ends");
     }
 }
 
@@ -40,17 +40,4 @@ fn named<'m>(module: &'m Module<'m>, names: [&str; 2]) -> Vec<Function<'m>> {
             && names.iter().any(|name| function.name().contains(name))
     };
     module.functions().filter(is_wanted).collect()
-}
-
-fn returns(function: Function<'_>) -> Vec<Instruction<'_>> {
-    let is_return = |instruction: &Instruction<'_>| instruction.opcode() == Opcode::Return;
-    function.instructions().filter(is_return).collect()
-}
-
-fn call_before<'m>(function: Function<'m>, places: Vec<Instruction<'m>>, hook: &str) {
-    // A call in a function with debug info must have a location.
-    let location = function.instructions().find_map(|at| at.location());
-    for place in places {
-        Builder::before(place, location).call(hook, function.module().void(), &[]);
-    }
 }

@@ -1,6 +1,8 @@
 //! Prepares a module of rustc's for the pass.
 
+mod bookkeeping;
 mod crossbeam;
+mod hooks;
 mod libtest;
 mod pairs;
 
@@ -38,6 +40,7 @@ impl Unit<'_> {
         if let Some(bitcode) = self.more_bitcode {
             module.link(bitcode)?;
             libtest::add_hooks(&module);
+            bookkeeping::hide(&module);
         }
         for function in module.functions().filter(|function| function.has_body()) {
             function.add_attribute("sanitize_thread", 0);

@@ -8,6 +8,8 @@ use crate::current::note;
 use crate::intercept::intercept;
 use crate::obligations::report_unbalanced;
 
+const HIDDEN: [Ignorable; 2] = [Accesses, Synchronisation];
+
 fn end(thread: &mut Thread, site: Site, what: Ignorable) {
     if !thread.end_annotated_ignore(what) {
         let called = thread.called(site);
@@ -41,5 +43,13 @@ intercept! {
     }
     fn __tsan_ignore_thread_end() {
         note(|thread| end(thread, call.site, Accesses));
+    }
+
+    /// Around the bookkeeping of Rust's standard library.
+    fn __deadheat_hide_begin() {
+        note(|thread| HIDDEN.into_iter().for_each(|what| thread.begin_annotated_ignore(call.site, what)));
+    }
+    fn __deadheat_hide_end() {
+        note(|thread| HIDDEN.into_iter().for_each(|what| end(thread, call.site, what)));
     }
 }
