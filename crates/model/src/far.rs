@@ -226,9 +226,13 @@ impl<T: Node> Group<T> {
             };
         }
         // A cheap comparison must not displace the memory of a costly one.
-        let shared = steps.iter().filter(|&&step| step == Step::Share);
-        if shared.count() >= CHILDREN / 4 && Step::of_all(steps) == Step::Share {
-            theirs.covers.store(self.name(), Relaxed);
+        let compared = steps.iter().filter(|&&step| step != Step::Nothing);
+        if compared.count() >= CHILDREN / 4 {
+            match Step::of_all(steps) {
+                Step::Share => theirs.covers.store(self.name(), Relaxed),
+                Step::Keep => self.covers.store(theirs.name(), Relaxed),
+                _ => {}
+            }
         }
         steps
     }
@@ -287,6 +291,9 @@ impl<T: Node> Node for Group<T> {
         if theirs.is_known_to_cover(self) {
             self.tell(theirs, first, listener);
             return Step::Share;
+        }
+        if self.is_known_to_cover(theirs) {
+            return Step::Keep;
         }
         Step::of_all(self.plan(theirs, first, listener))
     }
