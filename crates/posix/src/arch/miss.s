@@ -137,7 +137,10 @@
 // The body of a miss routine: the address is in r11, and if `size` is 0, the size is in r10.
 .macro log write, size, flags
     // The byte before says that writes are ignored, and the byte after that reads are.
-    cmp word ptr gs:[{PRESENCE} - \write], {OUTSIDE}
+    // One load of both would stall until the last call's store of the one had reached the cache.
+    cmp byte ptr gs:[{PRESENCE}], {OUTSIDE}
+    jne .Lreturn\@
+    cmp byte ptr gs:[{PRESENCE} + 1 - 2 * \write], 0
     jne .Lreturn\@
     save rax, rcx, rdx
     .cfi_remember_state

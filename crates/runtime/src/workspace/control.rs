@@ -73,7 +73,7 @@ pub struct Control {
     pub(crate) log_limit: Cell<u32>,
     /// Stands for the locks held, as `signature` does for the calls.
     pub(crate) lock_signature: Cell<u32>,
-    /// These two lie on either side of `presence`, so that one comparison tests it with either.
+    /// These two lie on either side of `presence`, where the miss routines look for them.
     pub(crate) ignoring_writes: Cell<bool>,
     pub(crate) presence: AtomicU8,
     pub(crate) ignoring_reads: Cell<bool>,
