@@ -3,7 +3,8 @@
 
 #include "../workload.h"
 
-enum { CELLS = 1 << 12, STEPS = 200 * 1000 * 1000 };
+// The kernel may take tenths of a second to give each thread a core, so a run lasts longer than that.
+enum { CELLS = 1 << 12, STEPS = 2000 * 1000 * 1000 };
 
 static void *work(void *result) {
   uint32_t *cells = calloc(CELLS, sizeof *cells);

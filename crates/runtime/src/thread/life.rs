@@ -87,6 +87,7 @@ impl Detector {
             fences: Fences::default(),
             filter,
             batch: Batch::new(),
+            shared_accesses: Vec::new(),
             spare_objects,
             index,
             checked: 0,

@@ -56,6 +56,8 @@ pub struct Thread {
     fences: Fences,
     filter: Filter,
     batch: Batch,
+    /// Scratch space of fast mode.
+    shared_accesses: Vec<(usize, usize, Label)>,
     spare_objects: SpareObjects,
     index: Index,
     /// How many entries of the log are checked.

@@ -1,6 +1,5 @@
 //! Fast mode: only accesses to lines that a second thread has touched reach the shadow.
 
-use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::Thread;
@@ -34,14 +33,14 @@ impl Thread {
         accesses: impl Iterator<Item = (usize, usize, Label)>,
         by_site: bool,
     ) {
-        let (mut toucher, mut shared) = (self.toucher(owners, true), Vec::new());
+        let (mut toucher, shared) = (self.toucher(owners, true), &mut self.shared_accesses);
         for (address, size, label) in accesses {
             owners.touch(address..address + size, &mut toucher, |part| {
                 shared.push((part.start, part.len(), label));
             });
         }
         if !shared.is_empty() {
-            let (shadow, shared) = (&self.detector.shadow, shared.into_iter());
+            let (shadow, shared) = (&self.detector.shadow, shared.drain(..));
             shadow.check_batch(&mut self.checker, &mut self.batch, shared, by_site);
         }
     }
