@@ -6,7 +6,7 @@ use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::table::{NoAddressSpace, or_die};
 use crate::lock::Mutex;
-use crate::{arch, os};
+use crate::os;
 
 /// A block of order `n` has `2^n` bytes, and is aligned to its size or to [`MAX_ALIGN`].
 const ORDERS: usize = 32;
@@ -210,8 +210,6 @@ impl ArenaCache {
             // SAFETY: blocks on the list are free, and `give` wrote this field.
             list.first = unsafe { block.as_ref().next };
             list.bytes -= 1 << order;
-            // A free block is often cold, and the next call must read its link.
-            arch::prefetch(list.first.unwrap_or(block).addr().get());
             return block.cast();
         }
         // All orders share the fresh room, so one that has free blocks must leave it to the others.

@@ -24,36 +24,15 @@ pub(super) fn record(
 ) {
     if let Some((masks, stamps)) = list.sorted_columns()
         && (stamp.only_reads() || stamps[stamps.len() - 1] & parts == 0)
-        && let Some(index) = place_in_front(masks, stamps, stamp)
+        && let (masks, stamps) = (&mut masks[..FRONT], &mut stamps[..FRONT])
+        && let Some(index) = place(masks, stamps, stamp)
     {
-        let (masks, stamps) = (&mut masks[..FRONT], &mut stamps[..FRONT]);
         checker.meet(masks, stamps, extent, parts, stamp);
         (masks[index], stamps[index]) = (masks[index] | parts, stamp.0);
         return;
     }
     checker.settle(list, extent, parts, stamp);
     sort(list, &mut checker.memory);
-}
-
-/// If the front is full, its reads move behind. So the whole list is read only when it fills.
-fn place_in_front(masks: &mut [u64], stamps: &mut [u64], stamp: Stamp) -> Option<usize> {
-    place(&masks[..FRONT], &stamps[..FRONT], stamp).or_else(|| {
-        let last = masks.len() - 1;
-        let end = FRONT + masks[FRONT..].partition_point(|&mask| mask != 0);
-        // A write has been compared with the union as it was.
-        if !stamp.only_reads() || end + FRONT > last {
-            return None;
-        }
-        let mut free = end..;
-        for index in 0..FRONT {
-            if Stamp(stamps[index]).only_reads() {
-                let behind = free.next()?;
-                (masks[behind], stamps[behind]) = (masks[index], stamps[index]);
-                stamps[last] |= core::mem::take(&mut masks[index]);
-            }
-        }
-        place(&masks[..FRONT], &stamps[..FRONT], stamp)
-    })
 }
 
 /// The last record stays vacant, and its stamp is the union of the masks behind the front.
@@ -70,7 +49,7 @@ fn sort(list: &mut List, memory: &mut ArenaCache) {
     let crowded = FRONT + reads >= CROWD / 2;
     let mut sorted = List::with_room(
         if crowded {
-            FRONT + reads + reads / 4
+            FRONT + reads + 1
         } else {
             writes + reads + 1
         },
